@@ -1,0 +1,48 @@
+#include "clients/cli/command.hpp"
+
+#include <CLI/CLI.hpp>
+#include <iostream>
+
+namespace bandsplit {
+namespace {
+
+void addOption(CLI::App& app, const Option& option) {
+    const bool positional = !option.name.starts_with('-');
+    std::visit(
+        [&]<typename Value>(Value* value) {
+            if constexpr (std::is_same_v<Value, bool>) {
+                app.add_flag(option.name, *value, option.help);
+            } else if constexpr (std::is_same_v<Value, std::vector<std::string>>) {
+                app.add_option(option.name, *value, option.help)->allow_extra_args(positional);
+            } else {
+                CLI::Option* added = app.add_option(option.name, *value, option.help)->required(positional);
+                if constexpr (!requires { value->has_value(); }) added->capture_default_str();
+                if (!option.choices.empty()) added->transform(CLI::IsMember(option.choices, CLI::ignore_case));
+            }
+        },
+        option.value);
+}
+
+}  // namespace
+
+int runCommandLine(std::vector<Command> commands, int argc, char** argv) {
+    CLI::App app("Controls bandsplitd, and processes audio files with the same engine.", "bandsplit");
+    app.set_version_flag("--version", "bandsplit " BANDSPLIT_VERSION);
+    app.require_subcommand(1);
+    for (Command& command : commands) {
+        CLI::App* parser = app.add_subcommand(command.name, command.help);
+        for (const Option& option : command.options) addOption(*parser, option);
+        parser->callback(std::move(command.run));
+    }
+    try {
+        app.parse(argc, argv);
+        return 0;
+    } catch (const CLI::ParseError& error) {
+        return app.exit(error) == 0 ? 0 : 2;
+    } catch (const std::exception& error) {
+        std::cerr << "bandsplit: " << error.what() << '\n';
+        return 1;
+    }
+}
+
+}  // namespace bandsplit

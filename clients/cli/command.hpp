@@ -1,0 +1,37 @@
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <string>
+#include <variant>
+#include <vector>
+
+namespace bandsplit {
+
+/// One flag or positional argument, described without the parser's heavy headers.
+struct Option {
+    /// "--period" for a flag; "IN", in capitals, for a positional argument, which is required.
+    std::string name;
+    /// Where the value goes. A bool is a flag with no value. A vector repeats or, if positional, takes all that is left
+    /// (perhaps nothing), negative numbers included.
+    std::variant<bool*, int*, double*, std::string*, std::optional<int>*, std::optional<double>*,
+                 std::vector<std::string>*>
+        value;
+    std::string help;
+    /// For a string: the values allowed, if not any.
+    std::vector<std::string> choices;
+};
+
+/// A subcommand. `run` owns whatever the options point to. It fails by throwing a std::exception whose what() is the
+/// message for the user.
+struct Command {
+    std::string name;
+    std::string help;
+    std::vector<Option> options;
+    std::function<void()> run;
+};
+
+/// Parses the command line and runs the command that it names. Returns the exit status.
+int runCommandLine(std::vector<Command> commands, int argc, char** argv);
+
+}  // namespace bandsplit

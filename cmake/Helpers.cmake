@@ -1,0 +1,23 @@
+# Sets VARIABLE to every source below the given folders, leaving out the programs' main.cpp.
+function(bandsplit_sources variable)
+    list(TRANSFORM ARGN APPEND /*.cpp OUTPUT_VARIABLE patterns)
+    file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${patterns})
+    list(FILTER sources EXCLUDE REGEX "/main\\.cpp$")
+    set(${variable} ${sources} PARENT_SCOPE)
+endfunction()
+
+# Compiles FILES into TARGET. The generated header HEADER declares FUNCTION(), which lists {name, contents} pairs.
+function(bandsplit_embed target header function)
+    set(entries "")
+    foreach(file IN LISTS ARGN)
+        file(READ ${file} hex HEX)
+        string(LENGTH "${hex}" digits)
+        math(EXPR bytes "${digits} / 2")
+        string(REGEX REPLACE "(..)" "\\\\x\\1" escaped "${hex}")
+        cmake_path(GET file FILENAME name)
+        string(APPEND entries "        {\"${name}\", {\"${escaped}\", ${bytes}}},\n")
+    endforeach()
+    set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${ARGN})
+    configure_file(${PROJECT_SOURCE_DIR}/cmake/embedded.hpp.in ${PROJECT_BINARY_DIR}/generated/${header} @ONLY)
+    target_include_directories(${target} SYSTEM PRIVATE ${PROJECT_BINARY_DIR}/generated)
+endfunction()

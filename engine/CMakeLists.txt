@@ -1,0 +1,15 @@
+bandsplit_sources(sources .)
+add_library(bandsplit_engine STATIC ${sources})
+add_library(bandsplit::engine ALIAS bandsplit_engine)
+set_target_properties(bandsplit_engine PROPERTIES EXPORT_NAME engine)
+target_compile_features(bandsplit_engine PUBLIC cxx_std_20)
+target_include_directories(bandsplit_engine PUBLIC
+    $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}>
+    $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}/bandsplit>)
+target_link_libraries(bandsplit_engine PRIVATE PkgConfig::fftw PkgConfig::highway Threads::Threads)
+if(NOT BANDSPLIT_SANITIZE)
+    target_compile_options(bandsplit_engine PRIVATE -O3)
+endif()
+# Highway includes these files once for each vector width.
+list(FILTER sources INCLUDE REGEX "_kernels\\.cpp$")
+set_source_files_properties(${sources} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)

@@ -1,0 +1,52 @@
+#pragma once
+
+#include <cstddef>
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "engine/bank/band_shapes.hpp"
+#include "engine/dsp/aligned_buffer.hpp"
+
+namespace bandsplit {
+
+class EdgeGroup;
+class TaperCache;
+
+/// The filters of a layout. Each edge is one linear-phase low-pass and a band is the difference of two, so with gains g
+/// the whole bank is  g[last] * delay + sum over edges e of (g[e] - g[e + 1]) * lowpass[e],  and with equal gains
+/// exactly a delay. Immutable, so any thread may use it.
+class Bank {
+public:
+    explicit Bank(const BankSpec& spec);
+    /// Quicker, for a caller that designs one bank after another.
+    Bank(const BankSpec& spec, TaperCache& tapers);
+    ~Bank();
+
+    const BandShapes& shapes() const { return shapes_; }
+    const BankSpec& spec() const { return shapes_.spec(); }
+    std::size_t bands() const { return shapes_.bands(); }
+    std::size_t delay() const { return spec().taps / 2; }
+
+    /// Working memory for fold() on any bank of this many taps.
+    struct Scratch {
+        explicit Scratch(std::size_t taps);
+        AlignedBuffer<float> grid;
+        AlignedBuffer<Complex> spectrum;
+    };
+
+    /// Folds the bands, each times its linear gain, into one filter. Writes the centre tap and the `reach` taps after it
+    /// to `halfFilter`, which has room for delay() + 1, and returns `reach`; later taps are zero but not written.
+    /// Does not allocate.
+    std::size_t fold(std::span<const float> gains, float* halfFilter, Scratch& scratch) const;
+
+    /// All spec().taps taps of that filter, or of one band alone. These allocate.
+    std::vector<float> impulseResponse(std::span<const float> gains) const;
+    std::vector<float> bandImpulseResponse(std::size_t band) const;
+
+private:
+    BandShapes shapes_;
+    std::vector<std::unique_ptr<const EdgeGroup>> groups_;
+};
+
+}  // namespace bandsplit

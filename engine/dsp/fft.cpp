@@ -1,0 +1,129 @@
+#include "engine/dsp/fft.hpp"
+
+#include <fftw3.h>
+
+#include <algorithm>
+#include <atomic>
+#include <bit>
+#include <cstdlib>
+#include <map>
+#include <mutex>
+#include <stdexcept>
+
+namespace bandsplit {
+
+struct FftPlan {
+    std::atomic<fftwf_plan> current{nullptr};
+    fftwf_plan estimate = nullptr;  // kept after a swap, as another thread may be running it
+    bool measured = false;
+
+    fftwf_plan get() const { return current.load(std::memory_order_acquire); }
+};
+
+namespace {
+
+enum class Transform { realForward, realInverse, complexForward, complexInverse };
+
+/// Larger ones run too seldom to repay the time that measuring takes.
+constexpr std::size_t kLargestMeasuredSize = 16384;
+
+struct FftPlans {
+    std::mutex mutex;  // FFTW's planner is not thread-safe
+    std::map<std::pair<std::size_t, Transform>, FftPlan> bySize;
+};
+
+FftPlans& fftPlans() {
+    static auto* const plans = new FftPlans;  // never destroyed: threads may outlive main
+    return *plans;
+}
+
+fftwf_complex* asFftw(const Complex* values) { return reinterpret_cast<fftwf_complex*>(const_cast<Complex*>(values)); }
+
+fftwf_plan makeFftwPlan(std::size_t size, Transform transform, unsigned flags) {
+    AlignedBuffer<Complex> first(size + 1);
+    AlignedBuffer<Complex> second(size + 1);
+    auto* real = reinterpret_cast<float*>(first.data());
+    const int n = static_cast<int>(size);
+    // FFTW's buffered algorithms allocate while they run.
+    if (size == fastFftSize(size)) flags |= FFTW_NO_BUFFERING;
+    if (transform == Transform::realForward) return fftwf_plan_dft_r2c_1d(n, real, asFftw(second.data()), flags);
+    if (transform == Transform::realInverse) return fftwf_plan_dft_c2r_1d(n, asFftw(second.data()), real, flags);
+    const int sign = transform == Transform::complexForward ? FFTW_FORWARD : FFTW_BACKWARD;
+    return fftwf_plan_dft_1d(n, asFftw(first.data()), asFftw(second.data()), sign, flags);
+}
+
+const FftPlan* findFftPlan(std::size_t size, Transform transform) {
+    const std::lock_guard lock(fftPlans().mutex);
+    FftPlan& plan = fftPlans().bySize[{size, transform}];
+    if (plan.get() == nullptr) {
+        fftwf_plan made = makeFftwPlan(size, transform, FFTW_MEASURE | FFTW_WISDOM_ONLY);
+        plan.measured = made != nullptr;
+        if (made == nullptr) made = plan.estimate = makeFftwPlan(size, transform, FFTW_ESTIMATE);
+        if (made == nullptr) throw std::invalid_argument("no FFT of size " + std::to_string(size));
+        plan.current.store(made, std::memory_order_release);
+    }
+    return &plan;
+}
+
+}  // namespace
+
+RealFft::RealFft(std::size_t size)
+    : size_(size),
+      forward_(findFftPlan(size, Transform::realForward)),
+      inverse_(findFftPlan(size, Transform::realInverse)) {}
+
+void RealFft::forward(const float* samples, Complex* spectrum) const {
+    fftwf_execute_dft_r2c(forward_->get(), const_cast<float*>(samples), asFftw(spectrum));
+}
+
+void RealFft::inverse(Complex* spectrum, float* samples) const {
+    fftwf_execute_dft_c2r(inverse_->get(), asFftw(spectrum), samples);
+}
+
+ComplexFft::ComplexFft(std::size_t size)
+    : size_(size),
+      forward_(findFftPlan(size, Transform::complexForward)),
+      inverse_(findFftPlan(size, Transform::complexInverse)) {}
+
+void ComplexFft::forward(const Complex* samples, Complex* spectrum) const {
+    fftwf_execute_dft(forward_->get(), asFftw(samples), asFftw(spectrum));
+}
+
+void ComplexFft::inverse(const Complex* spectrum, Complex* samples) const {
+    fftwf_execute_dft(inverse_->get(), asFftw(spectrum), asFftw(samples));
+}
+
+std::size_t fastFftSize(std::size_t minimum) {
+    const std::size_t wanted = std::max<std::size_t>(minimum, 16);
+    const std::size_t eighth = std::bit_ceil(wanted) / 8;
+    if (5 * eighth >= wanted) return 5 * eighth;
+    return 6 * eighth >= wanted ? 6 * eighth : 8 * eighth;
+}
+
+bool measureOneFftPlan(double seconds) {
+    const std::lock_guard lock(fftPlans().mutex);
+    for (auto& [key, plan] : fftPlans().bySize) {
+        const auto [size, transform] = key;
+        if (plan.measured || size > kLargestMeasuredSize || size != fastFftSize(size)) continue;
+        fftwf_set_timelimit(seconds);
+        fftwf_plan best = makeFftwPlan(size, transform, FFTW_MEASURE);
+        if (best != nullptr) plan.current.store(best, std::memory_order_release);
+        plan.measured = true;
+        return true;
+    }
+    return false;
+}
+
+std::string exportFftWisdom() {
+    const std::lock_guard lock(fftPlans().mutex);
+    std::string wisdom;
+    fftwf_export_wisdom([](char c, void* text) { static_cast<std::string*>(text)->push_back(c); }, &wisdom);
+    return wisdom;
+}
+
+bool importFftWisdom(const std::string& wisdom) {
+    const std::lock_guard lock(fftPlans().mutex);
+    return fftwf_import_wisdom_from_string(wisdom.c_str()) != 0;
+}
+
+}  // namespace bandsplit

@@ -1,0 +1,175 @@
+#include "engine/dsp/vector_kernels.hpp"
+
+#include <array>
+#include <cmath>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "engine/dsp/vector_kernels.cpp"
+#include <hwy/foreach_target.h>  // must come before highway.h
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace bandsplit::kernels::HWY_NAMESPACE {
+namespace hn = hwy::HWY_NAMESPACE;
+
+using Floats = hn::CappedTag<float, 16>;
+using OneFloat = hn::CappedTag<float, 1>;
+constexpr std::size_t kLanes = hn::MaxLanes(Floats());
+
+/// Calls step(tag, index) on whole vectors, then on the single values that are left.
+template <typename Step>
+HWY_INLINE void forEachVector(std::size_t count, Step step) {
+    std::size_t i = 0;
+    for (; i + kLanes <= count; i += kLanes) step(Floats(), i);
+    for (; i < count; ++i) step(OneFloat(), i);
+}
+
+void addScaled(float* sum, const float* x, float scale, std::size_t count) {
+    forEachVector(count, [=](auto d, std::size_t i) HWY_ATTR {
+        hn::StoreU(hn::MulAdd(hn::Set(d, scale), hn::LoadU(d, x + i), hn::LoadU(d, sum + i)), d, sum + i);
+    });
+}
+
+void addProduct(float* sum, const float* x, const float* y, std::size_t count) {
+    forEachVector(count, [=](auto d, std::size_t i) HWY_ATTR {
+        hn::StoreU(hn::MulAdd(hn::LoadU(d, x + i), hn::LoadU(d, y + i), hn::LoadU(d, sum + i)), d, sum + i);
+    });
+}
+
+void multiply(float* product, const float* x, const float* y, std::size_t count) {
+    forEachVector(count, [=](auto d, std::size_t i)
+                             HWY_ATTR { hn::StoreU(hn::LoadU(d, x + i) * hn::LoadU(d, y + i), d, product + i); });
+}
+
+// sin(a + b) = sin a cos b + cos a sin b, with b from a table for one run and a stepped in double precision.
+void addSine(float* sum, const float* envelope, float scale, double radians, std::size_t count) {
+    constexpr std::size_t run = 64;
+    std::array<float, run> cosines{};
+    std::array<float, run> sines{};
+    const std::complex<double> step = std::polar(1.0, radians);
+    std::complex<double> turn = 1;
+    for (std::size_t i = 0; i < run; ++i, turn *= step) {
+        cosines[i] = static_cast<float>(turn.real());
+        sines[i] = static_cast<float>(turn.imag());
+    }
+    std::complex<double> phasor = scale;
+    for (std::size_t start = 0; start < count; start += run, phasor *= turn) {
+        const auto sine = static_cast<float>(phasor.imag());
+        const auto cosine = static_cast<float>(phasor.real());
+        forEachVector(std::min(run, count - start), [&](auto d, std::size_t i) HWY_ATTR {
+            const auto wave = hn::MulAdd(hn::Set(d, sine), hn::LoadU(d, &cosines[i]),
+                                         hn::Set(d, cosine) * hn::LoadU(d, &sines[i]));
+            float* out = sum + start + i;
+            hn::StoreU(hn::MulAdd(wave, hn::LoadU(d, envelope + start + i), hn::LoadU(d, out)), d, out);
+        });
+    }
+}
+
+std::size_t copyWithinLimit(float* copy, const float* x, float limit, std::size_t count) {
+    std::size_t kept = 0;
+    forEachVector(count, [&](auto d, std::size_t i) HWY_ATTR {
+        const auto values = hn::LoadU(d, x + i);
+        const auto good = hn::Le(hn::Abs(values), hn::Set(d, limit));
+        kept += hn::CountTrue(d, good);
+        hn::StoreU(hn::IfThenElseZero(good, values), d, copy + i);
+    });
+    return count - kept;
+}
+
+#if HWY_TARGET == HWY_SCALAR
+template <std::size_t Vectors>
+HWY_INLINE void sumColumns(float* sum, const float* filter, std::size_t rows, const float* ring, std::size_t row,
+                           std::size_t ringRows, std::size_t stride) {
+    std::array<float, 2 * Vectors> total{};
+    for (std::size_t p = 0; p < rows; ++p, filter += stride, row = row + 1 == ringRows ? 0 : row + 1) {
+        const float* x = ring + row * stride;
+        for (std::size_t i = 0; i < total.size(); i += 2) {
+            total[i] += filter[i] * x[i] - filter[i + 1] * x[i + 1];
+            total[i + 1] += filter[i] * x[i + 1] + filter[i + 1] * x[i];
+        }
+    }
+    std::copy(total.begin(), total.end(), sum);
+}
+constexpr std::size_t kColumnFloats = 2;
+#else
+// The sums stay in registers down all rows. `straight` gathers (re re, im im) and `crossed` (re im, im re).
+template <std::size_t Vectors>
+HWY_INLINE void sumColumns(float* sum, const float* filter, std::size_t rows, const float* ring, std::size_t row,
+                           std::size_t ringRows, std::size_t stride) {
+    const Floats d;
+    hn::Vec<Floats> straight[Vectors];
+    hn::Vec<Floats> crossed[Vectors];
+    for (std::size_t v = 0; v < Vectors; ++v) straight[v] = crossed[v] = hn::Zero(d);
+    for (std::size_t p = 0; p < rows; ++p, filter += stride, row = row + 1 == ringRows ? 0 : row + 1) {
+        for (std::size_t v = 0; v < Vectors; ++v) {
+            const auto h = hn::Load(d, filter + v * kLanes);
+            const auto x = hn::Load(d, ring + row * stride + v * kLanes);
+            straight[v] = hn::MulAdd(h, x, straight[v]);
+            crossed[v] = hn::MulAdd(hn::Reverse2(d, h), x, crossed[v]);
+        }
+    }
+    for (std::size_t v = 0; v < Vectors; ++v) {
+        const auto real = straight[v] - hn::Reverse2(d, straight[v]);
+        const auto imaginary = crossed[v] + hn::Reverse2(d, crossed[v]);
+        hn::Store(hn::OddEven(imaginary, real), d, sum + v * kLanes);
+    }
+}
+constexpr std::size_t kColumnFloats = kLanes;
+#endif
+
+void sumSpectralProducts(float* sum, const float* filter, std::size_t rows, const float* ring, std::size_t firstRow,
+                         std::size_t ringRows, std::size_t stride) {
+    constexpr std::size_t wide = kLanes == 16 ? 8 : 4;  // half of the registers hold sums
+    std::size_t i = 0;
+    for (; i + wide * kColumnFloats <= stride; i += wide * kColumnFloats) {
+        sumColumns<wide>(sum + i, filter + i, rows, ring + i, firstRow, ringRows, stride);
+    }
+    for (; i < stride; i += kColumnFloats) {
+        sumColumns<1>(sum + i, filter + i, rows, ring + i, firstRow, ringRows, stride);
+    }
+}
+
+}  // namespace bandsplit::kernels::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace bandsplit::kernels {
+
+HWY_EXPORT(addScaled);
+HWY_EXPORT(addProduct);
+HWY_EXPORT(multiply);
+HWY_EXPORT(addSine);
+HWY_EXPORT(copyWithinLimit);
+HWY_EXPORT(sumSpectralProducts);
+
+void selectWidth() { addScaled(nullptr, nullptr, 0, 0); }
+
+void addScaled(float* sum, const float* x, float scale, std::size_t count) {
+    HWY_DYNAMIC_DISPATCH(addScaled)(sum, x, scale, count);
+}
+
+void addProduct(float* sum, const float* x, const float* y, std::size_t count) {
+    HWY_DYNAMIC_DISPATCH(addProduct)(sum, x, y, count);
+}
+
+void multiply(float* product, const float* x, const float* y, std::size_t count) {
+    HWY_DYNAMIC_DISPATCH(multiply)(product, x, y, count);
+}
+
+void addSine(float* sum, const float* envelope, float scale, double radians, std::size_t count) {
+    HWY_DYNAMIC_DISPATCH(addSine)(sum, envelope, scale, radians, count);
+}
+
+std::size_t copyWithinLimit(float* copy, const float* x, float limit, std::size_t count) {
+    return HWY_DYNAMIC_DISPATCH(copyWithinLimit)(copy, x, limit, count);
+}
+
+void sumSpectralProducts(Complex* sum, const Complex* filter, std::size_t rows, const Complex* ring,
+                         std::size_t firstRow, std::size_t ringRows, std::size_t stride) {
+    HWY_DYNAMIC_DISPATCH(sumSpectralProducts)
+    (reinterpret_cast<float*>(sum), reinterpret_cast<const float*>(filter), rows, reinterpret_cast<const float*>(ring),
+     firstRow, ringRows, 2 * stride);
+}
+
+}  // namespace bandsplit::kernels
+#endif

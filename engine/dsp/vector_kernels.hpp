@@ -1,0 +1,34 @@
+#pragma once
+
+#include <cstddef>
+
+#include "engine/dsp/aligned_buffer.hpp"
+
+// The inner loops of the filter bank. Each runs at the widest vector width that the processor has. Arrays need no
+// alignment and counts may be anything, unless a function says otherwise.
+namespace bandsplit::kernels {
+
+/// Picks the width. The first call of a kernel would do so too, but the audio thread must not be the one.
+void selectWidth();
+
+/// sum[i] += scale * x[i]
+void addScaled(float* sum, const float* x, float scale, std::size_t count);
+
+/// sum[i] += x[i] * y[i]
+void addProduct(float* sum, const float* x, const float* y, std::size_t count);
+
+/// product[i] = x[i] * y[i]
+void multiply(float* product, const float* x, const float* y, std::size_t count);
+
+/// sum[i] += scale * envelope[i] * sin(radians * i), within 2e-6 of scale * envelope[i]
+void addSine(float* sum, const float* envelope, float scale, double radians, std::size_t count);
+
+/// Copies x, with 0 in place of NaN and of anything beyond +-limit. Returns how many it replaced.
+std::size_t copyWithinLimit(float* copy, const float* x, float limit, std::size_t count);
+
+/// sum[k] = the sum over p < rows of filter[p][k] * ring[(firstRow + p) % ringRows][k], for k < stride.
+/// Rows are `stride` apart, which is an alignedCount(); all three arrays are aligned.
+void sumSpectralProducts(Complex* sum, const Complex* filter, std::size_t rows, const Complex* ring,
+                         std::size_t firstRow, std::size_t ringRows, std::size_t stride);
+
+}  // namespace bandsplit::kernels

@@ -1,0 +1,69 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include "engine/audio_tap.hpp"
+#include "engine/score.hpp"
+#include "engine/settings.hpp"
+
+namespace bandsplit {
+
+/// When a change began to be heard.
+struct Landing {
+    std::uint64_t revision = 0;
+    Frame outputFrame = 0;
+};
+
+/// The real-time processor. Three threads may use it at once, each through its own group of methods; one thread may
+/// also play all three parts. Every call on the audio thread is wait-free.
+class Engine {
+public:
+    enum class Start { atOnce, fadeIn };
+
+    /// The rate is not fixed here: each score names its own. The output is silent until the first one.
+    Engine(std::size_t channels, std::size_t splits, Start start);
+    ~Engine();
+
+    // The worker thread.
+
+    /// Designs what the score needs and hands it over, in place of any score that the audio thread has not yet taken.
+    /// If it throws (std::bad_alloc), the sound goes on as it was.
+    void submit(const Score& score);
+    /// Frees what the audio thread has finished with. submit() does so too.
+    void releaseRetired();
+
+    // The audio thread.
+
+    /// `outputs` has StreamFormat::outputs() entries. A split whose channels are all null is not computed. An output may
+    /// share memory with any input. `frames` may be anything.
+    void process(const float* const* inputs, float* const* outputs, std::size_t frames);
+    /// Whether the newest score holds every change due in the next `frames`. A host that runs faster than real time
+    /// can hold back until it does.
+    bool isScoredFor(std::size_t frames);
+
+    // The control thread.
+
+    /// Frames processed so far.
+    Frame now() const;
+    /// The serial of the newest score whose first cue is in force or fading in.
+    std::uint64_t playingSerial() const;
+    /// The oldest landing not yet read. A revision that was merged into a later one has none of its own.
+    std::optional<Landing> nextLanding();
+    /// The gate's linear gain in each band, the lowest over the channels; empty while the gate is off.
+    std::vector<float> gateGains();
+    /// Input samples replaced by 0 for being NaN, infinite or beyond +60 dBFS.
+    std::uint64_t badSamples() const;
+
+    /// The input, delayed to line up with the output, and the main output. Its reader may be any one thread.
+    AudioTap& tap();
+
+private:
+    struct Parts;
+    std::unique_ptr<Parts> parts_;
+};
+
+}  // namespace bandsplit

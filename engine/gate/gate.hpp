@@ -1,0 +1,56 @@
+#pragma once
+
+#include <cstddef>
+#include <memory>
+#include <span>
+
+#include "engine/bank/band_shapes.hpp"
+#include "engine/dsp/history.hpp"
+#include "engine/settings.hpp"
+
+namespace bandsplit {
+
+/// Everything the gate needs for one set of settings, worked out ahead. Immutable.
+struct GateDesign;
+
+/// Makes designs, and reuses the costly parts of recent ones. For the worker thread.
+class GateDesigner {
+public:
+    explicit GateDesigner(const Geometry& geometry);
+    ~GateDesigner();
+
+    std::shared_ptr<const GateDesign> design(const Settings& settings, const BandShapes& shapes);
+
+private:
+    struct Cache;
+    std::unique_ptr<Cache> cache_;
+};
+
+/// How much input a gate may look at.
+std::size_t gateHistorySamples(const Geometry& geometry);
+
+/// The running gates of one engine. While settings cross-fade, each of them has a gate of its own, in a numbered slot.
+/// Constructed on the worker thread; all else is for the audio thread.
+class Gates {
+public:
+    Gates(const Geometry& geometry, std::size_t slots);
+    ~Gates();
+
+    /// Starts a gate that has no past. `design` outlives its use in the slot.
+    void start(std::size_t slot, const GateDesign& design);
+    /// Starts a gate from the present state of the one in slot `from`, whose layout and law may be others.
+    void takeOver(std::size_t slot, const GateDesign& design, std::size_t from);
+
+    /// Moves on by one hop. The new gains are those for the input sample that is taps / 2 + lookahead older than the
+    /// newest in `channels`: the output reaches them on a Hann slope at the end of the hop that is computed next.
+    void step(std::size_t slot, std::span<const History> channels);
+
+    /// A linear gain of at most 1 for each band, valid from the start. Linked channels all give the same.
+    std::span<const float> gains(std::size_t slot, std::size_t channel) const;
+
+private:
+    struct State;
+    std::unique_ptr<State> state_;
+};
+
+}  // namespace bandsplit

@@ -1,0 +1,44 @@
+#pragma once
+
+#include <cstddef>
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "engine/bank/band_shapes.hpp"
+
+namespace bandsplit {
+
+/// The power density of a noise against Hz, for each channel. It depends on no layout, length or rate. Immutable.
+class NoiseProfile {
+public:
+    /// From the list that numbers() gave. Throws std::invalid_argument with the reason.
+    explicit NoiseProfile(std::span<const float> numbers);
+
+    /// The whole profile as a flat list, for presets and state.
+    const std::vector<float>& numbers() const { return numbers_; }
+
+    /// The noise's RMS level in each band, in dBFS, from the mean power of the channels.
+    std::vector<float> bandLevelsDb(const BandShapes& shapes) const;
+
+private:
+    std::vector<float> numbers_;
+};
+
+/// Measures a profile. Not for the audio thread.
+class NoiseLearner {
+public:
+    NoiseLearner(double rateHz, std::size_t channels);
+    ~NoiseLearner();
+
+    /// One equally long vector for each channel.
+    void hear(std::span<const std::vector<float>> channels);
+    /// Throws std::invalid_argument with the reason if it heard too little, or silence.
+    std::shared_ptr<const NoiseProfile> profile() const;
+
+private:
+    struct State;
+    std::unique_ptr<State> state_;
+};
+
+}  // namespace bandsplit

@@ -1,0 +1,40 @@
+#pragma once
+
+#include <cstdint>
+#include <limits>
+#include <memory>
+#include <vector>
+
+#include "engine/settings.hpp"
+
+namespace bandsplit {
+
+inline constexpr Frame kForever = std::numeric_limits<Frame>::max();
+
+/// Settings, and the output frame at which the sound starts to move to them. A cue that is late starts with the next hop.
+struct Cue {
+    std::shared_ptr<const Settings> settings;
+    Frame start = 0;
+    /// Counts changes. A cue with a new revision fades in on a Hann slope of Settings::fadeMs. One with the revision of
+    /// the cue before it is a piece of a ramp, and is reached on a straight line at `glideEnd`.
+    std::uint64_t revision = 0;
+    Frame glideEnd = 0;
+    /// Fades that would go on past this frame are hurried, so that they cannot outlast a ramp that follows them.
+    Frame settleBy = kForever;
+};
+
+/// The present settings and the changes of the near future. Each score replaces the one before it whole.
+struct Score {
+    double rateHz = kReferenceRateHz;
+    std::vector<Cue> cues;  // in order of time; never empty
+    std::uint64_t serial = 0;
+    /// Changes from this frame on are not in it yet.
+    Frame completeUntil = kForever;
+};
+
+/// A score that holds `settings` from now on. Give each a higher `revision` than the last.
+inline Score steadyScore(const Settings& settings, double rateHz, std::uint64_t revision = 1) {
+    return {rateHz, {{std::make_shared<const Settings>(settings), 0, revision}}, revision};
+}
+
+}  // namespace bandsplit

@@ -1,0 +1,97 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <vector>
+
+#include "engine/bank/band_shapes.hpp"
+#include "engine/gate/gate_settings.hpp"
+
+namespace bandsplit {
+
+inline constexpr std::size_t kMaxChannels = 64;
+inline constexpr std::size_t kMaxSplits = 32;
+/// A gain at or below this is silence.
+inline constexpr float kSilentDb = -120;
+
+/// A count of samples on the engine's own clock, which starts at 0 and never wraps.
+using Frame = std::int64_t;
+
+/// What the host decides.
+struct StreamFormat {
+    double rateHz = kReferenceRateHz;
+    std::size_t channels = 2;
+    std::size_t splits = 0;
+
+    /// Outputs are ordered: the main output's channels, then those of each split.
+    std::size_t outputs() const { return channels * (1 + splits); }
+    bool operator==(const StreamFormat&) const = default;
+};
+
+struct BandSettings {
+    float gainDb = 0;
+    float thresholdDb = -60;
+    bool mute = false;
+    bool solo = false;
+    bool gate = true;
+    /// From 1, 0 for none, or kOwnSplit for the band's own number. A number past the last split means the last.
+    int split = kOwnSplit;
+
+    static constexpr int kOwnSplit = -1;
+    bool operator==(const BandSettings&) const = default;
+};
+
+enum class AnalysisMethod { cqt, bqffb };
+enum class AnalysisSource { input, output };
+
+/// What the user decides. The values here are the defaults. Nothing in it depends on the rate.
+struct Settings {
+    int taps = 8191;  // at kReferenceRateHz
+    int hop = 256;    // at kReferenceRateHz; 1 selects the direct form
+    Window window;
+    float lookaheadMs = 0;
+    float fadeMs = 20;
+
+    Layout layout = namedLayout("octave");
+    float softness = 1;
+    std::vector<BandSettings> bands = std::vector<BandSettings>(layout.bands());
+
+    GateSettings gate;
+
+    float masterGainDb = 0;
+    bool masterMute = false;
+    bool bypass = false;
+
+    AnalysisMethod analysisMethod = AnalysisMethod::cqt;
+    AnalysisSource analysisSource = AnalysisSource::output;
+
+    bool operator==(const Settings&) const = default;
+};
+
+/// The sizes that are fixed while the latency is, in samples at the stream's rate.
+struct Geometry {
+    Geometry(const Settings& settings, const StreamFormat& stream);
+
+    StreamFormat format;
+    std::size_t taps;  // odd
+    std::size_t hop;
+    std::size_t lookahead;
+
+    std::size_t latency() const { return taps / 2 + hop + lookahead; }
+    bool operator==(const Geometry&) const = default;
+};
+
+BankSpec bankSpec(const Settings& settings, double rateHz);
+
+/// Each band's linear gain with mute and solo, before the gate and the master section.
+std::vector<float> bandGains(const Settings& settings);
+
+/// The split, from 1, that a band (from 0) feeds when there are `splits`; 0 for none.
+std::size_t splitOfBand(const Settings& settings, std::size_t band, std::size_t splits);
+
+/// Changes the layout. With as many bands as before, settings stay with their band. Otherwise each new band takes the
+/// settings found at its centre, and its own split.
+void changeLayout(Settings& settings, Layout layout);
+
+}  // namespace bandsplit

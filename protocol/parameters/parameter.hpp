@@ -1,0 +1,100 @@
+#pragma once
+
+#include <cstddef>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "engine/settings.hpp"
+#include "protocol/message.hpp"
+
+namespace bandsplit {
+
+enum class Type {
+    number,
+    integer,
+    toggle,
+    text,
+    numbers,   // a list
+    integers,  // a list
+    texts,     // a list
+    trigger,
+    command,  // an action with arguments of its own; `usage` names them
+};
+
+/// Who answers for a parameter.
+enum class Role {
+    setting,     // part of Settings, and saved
+    view,        // another way to read or set what is saved under other addresses
+    transient,   // part of Settings, but never saved
+    reading,     // read-only, worked out from the settings
+    automation,  // the Controller: ramps, scripts and loading presets
+    host,        // the daemon: status, meters, subscriptions and saving presets
+};
+
+/// What a getter or setter works on. `band` counts from 0, and means something only under /band/N/.
+template <typename SettingsType>
+struct Subject {
+    SettingsType& settings;
+    const StreamFormat& format;
+    std::size_t band = 0;
+};
+
+/// One row of the parameter table, from which OSC, text, presets, state, OSCQuery and the reference page derive.
+struct Parameter {
+    std::string_view address;  // "/band/N/..." stands for every band
+    Type type = Type::number;
+    Role role = Role::setting;
+    double lowest = 0;  // with `highest`, the range of each number; none if they are equal
+    double highest = 0;
+    std::string_view unit;
+    std::string_view description;
+    /// For text: the values to offer. Unless `openChoices`, no others are taken.
+    std::vector<std::string_view> choices;
+    bool openChoices = false;
+    std::string_view usage;
+    bool readOnly = false;  // for the automation and host roles; a reading always is
+    bool rampable = false;
+
+    /// Null for the automation and host roles.
+    Arguments (*get)(Subject<const Settings>) = nullptr;
+    /// Takes what checkArguments() gave. Throws std::invalid_argument with the reason.
+    void (*set)(Subject<Settings>, const Arguments&) = nullptr;
+
+    bool isPerBand() const { return address.starts_with("/band/N/"); }
+    bool isAction() const { return type == Type::trigger || type == Type::command; }
+    bool isWritable() const { return role != Role::reading && !readOnly; }
+};
+
+/// Every parameter, in the order of the reference page.
+std::span<const Parameter> parameterTable();
+
+/// A parameter at one address.
+struct Target {
+    const Parameter* parameter = nullptr;
+    std::size_t band = 0;
+
+    std::string address() const;
+    bool operator==(const Target&) const = default;
+};
+
+/// What an address or a pattern names when there are `bands` bands. Patterns never match actions.
+/// Throws Refusal if that is nothing.
+std::vector<Target> resolveAddress(std::string_view address, std::size_t bands);
+
+/// The row for an exact address, whatever its band's number; null if there is none.
+const Parameter* findParameter(std::string_view address);
+
+/// The arguments in the parameter's own type (double, int32 for integers and toggles, std::string), checked against its
+/// range. A trigger gives one int32: whether it fires. A command's pass as they are. Throws std::invalid_argument.
+Arguments checkArguments(const Parameter& parameter, const Arguments& arguments);
+
+// For the arguments of commands. They throw std::invalid_argument with the reason.
+double numberFrom(const Argument& argument, std::string_view unit = "");
+std::string textFrom(const Argument& argument);
+
+/// The value that a fresh daemon has; empty if there is none.
+Arguments defaultValue(const Target& target);
+
+}  // namespace bandsplit

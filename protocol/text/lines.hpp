@@ -1,0 +1,33 @@
+#pragma once
+
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+
+#include "protocol/message.hpp"
+
+namespace bandsplit {
+
+/// One line of a script, a preset or a text connection.
+struct Line {
+    std::optional<double> seconds;
+    /// The time was a timetag from oscdump, so it counts from the first such line.
+    bool captured = false;
+    Message message;
+};
+
+/// Nothing for a blank line or a comment. A closing `;` is dropped. Throws std::invalid_argument with the cause.
+std::optional<Line> parseLine(std::string_view text);
+
+/// The line, without a newline, that parseLine() reads back as the same message.
+std::string formatLine(const Message& message);
+
+/// A message from words that a shell has already split.
+Message messageFromWords(std::string_view address, std::span<const std::string> words);
+
+/// UTF-8 with \n line ends, from UTF-8, UTF-16, UTF-32 or Windows-1252 with any line ends. Throws
+/// std::invalid_argument if the bytes are not text.
+std::string decodeText(std::string_view bytes);
+
+}  // namespace bandsplit

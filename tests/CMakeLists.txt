@@ -30,3 +30,5 @@ bandsplit_tests(protocol bandsplit_protocol)
 bandsplit_tests(protocol/osc bandsplit_protocol)
 bandsplit_tests(server bandsplit_server)
 bandsplit_tests(clients bandsplit_cli)
+
+add_subdirectory(bench)

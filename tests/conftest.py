@@ -1,0 +1,37 @@
+"""What the tests of the built programs share."""
+
+import os
+import subprocess
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parent.parent
+
+
+@pytest.fixture(scope="session")
+def bin_dir():
+    return Path(os.environ.get("BANDSPLIT_BUILD", ROOT / "build")).resolve() / "bin"
+
+
+@pytest.fixture
+def bandsplit(bin_dir, tmp_path):
+    """Runs the command in the test's own folder. It must succeed, or with fails=True end with an error message."""
+
+    def run(*arguments, fails=False, timeout=300):
+        done = subprocess.run(
+            [bin_dir / "bandsplit", *map(str, arguments)],
+            cwd=tmp_path,
+            env={**os.environ, "XDG_STATE_HOME": str(tmp_path / ".state"), "XDG_CACHE_HOME": str(tmp_path / ".cache")},
+            capture_output=True,
+            text=True,
+            errors="replace",
+            timeout=timeout,
+        )
+        if fails:
+            assert done.returncode in (1, 2) and done.stderr, (done.returncode, done.stderr)
+        else:
+            assert done.returncode == 0, done.stderr
+        return done
+
+    return run

@@ -1,9 +1,14 @@
 #pragma once
 
+#include <bitset>
+#include <cstddef>
 #include <string>
 #include <string_view>
+#include <vector>
 
 namespace bandsplit {
+
+inline constexpr std::size_t kMaxPatternBytes = 256;
 
 /// Whether the address has any of OSC's wildcards.
 bool isPattern(std::string_view address);
@@ -15,10 +20,26 @@ public:
     /// Throws Refusal if it is malformed or too long.
     explicit Pattern(std::string_view text);
 
+    /// Between two slashes, an address of over 63 bytes matches only itself or a lone `*`.
     bool matches(std::string_view address) const;
 
 private:
-    std::string text_;
+    struct Step {
+        enum class Kind { anyRun, oneCharacter, oneWord } kind;
+        std::bitset<256> characters;
+        std::vector<std::string> words;
+    };
+    /// What lies between two slashes. It has no steps if it has no wildcard.
+    struct Part {
+        std::string text;
+        std::vector<Step> steps;
+
+        bool matches(std::string_view name) const;
+    };
+
+    static Step takeStep(std::string_view& text);
+
+    std::vector<Part> parts_;
 };
 
 }  // namespace bandsplit

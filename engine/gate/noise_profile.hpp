@@ -10,8 +10,14 @@
 namespace bandsplit {
 
 /// The power density of a noise against Hz, for each channel. It depends on no layout, length or rate. Immutable.
+///
+/// The stored form is: the version, 1; the number of channels; then for each channel the number of its steps, and for
+/// each step its upper end in Hz and its density in dBFS per Hz. The first step starts at 0 Hz and the last one's
+/// density holds above it.
 class NoiseProfile {
 public:
+    static constexpr float kVersion = 1;
+
     /// From the list that numbers() gave. Throws std::invalid_argument with the reason.
     explicit NoiseProfile(std::span<const float> numbers);
 
@@ -21,8 +27,19 @@ public:
     /// The noise's RMS level in each band, in dBFS, from the mean power of the channels.
     std::vector<float> bandLevelsDb(const BandShapes& shapes) const;
 
+    std::size_t channels() const { return channels_.size(); }
+    /// The power between two frequencies; a full-scale sine has 1. Channels past the last repeat from the first.
+    double power(std::size_t channel, double lowHz, double highHz) const;
+    double meanPower(double lowHz, double highHz) const;
+
 private:
+    struct Step {
+        double upperHz;
+        double density;
+    };
+
     std::vector<float> numbers_;
+    std::vector<std::vector<Step>> channels_;
 };
 
 /// Measures a profile. Not for the audio thread.

@@ -7,7 +7,8 @@
 //     opening = ballistics.follow(opening, expanderOpening(s, lambda, r));  g = gainAboveFloor(opening, alpha);
 namespace bandsplit {
 
-/// From 0 for shut to 1 for open. `level` is the band's RMS and `threshold` is above 0, both as amplitudes on one scale.
+/// From 0 for shut to 1 for open. `level` is the band's RMS and `threshold` is above 0, both as amplitudes on one
+/// scale.
 inline float expanderOpening(float level, float threshold, float sharpness) {
     const float ratio = level / (level + threshold);
     return sharpness == 1 ? ratio * ratio : std::pow(ratio, 2 * sharpness);

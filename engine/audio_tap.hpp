@@ -18,7 +18,8 @@ struct TappedAudio {
     std::size_t frames() const { return input.empty() ? 0 : input.front().size(); }
 };
 
-/// A wait-free ring from the audio thread to one reader. When it is full, new audio is dropped. Closed, it costs nothing.
+/// A wait-free ring from the audio thread to one reader. When it is full, new audio is dropped. Closed, it costs
+/// nothing.
 class AudioTap {
 public:
     explicit AudioTap(std::size_t channels);
@@ -38,6 +39,7 @@ public:
 private:
     std::size_t channels_;
     std::vector<float> ring_;  // allocated on first opening
+    bool gapComesNext_ = false;
     std::atomic<bool> open_{false};
     std::atomic<bool> dropped_{false};
     std::atomic<std::uint64_t> written_{0};

@@ -84,6 +84,9 @@ struct Geometry {
 
 BankSpec bankSpec(const Settings& settings, double rateHz);
 
+/// 0 from kSilentDb down.
+float linearGain(float db);
+
 /// Each band's linear gain with mute and solo, before the gate and the master section.
 std::vector<float> bandGains(const Settings& settings);
 

@@ -11,7 +11,7 @@
 namespace bandsplit {
 
 class EdgeGroup;
-class TaperCache;
+class EdgeCache;
 
 /// The filters of a layout. Each edge is one linear-phase low-pass and a band is the difference of two, so with gains g
 /// the whole bank is  g[last] * delay + sum over edges e of (g[e] - g[e + 1]) * lowpass[e],  and with equal gains
@@ -20,8 +20,11 @@ class Bank {
 public:
     explicit Bank(const BankSpec& spec);
     /// Quicker, for a caller that designs one bank after another.
-    Bank(const BankSpec& spec, TaperCache& tapers);
+    Bank(const BankSpec& spec, EdgeCache& cache);
     ~Bank();
+
+    /// Up to this many edges of one length are stored tap by tap. More go into an EdgeGroup, which is then quicker.
+    static constexpr std::size_t kMostDenseEdges = 32;
 
     const BandShapes& shapes() const { return shapes_; }
     const BankSpec& spec() const { return shapes_.spec(); }
@@ -35,8 +38,8 @@ public:
         AlignedBuffer<Complex> spectrum;
     };
 
-    /// Folds the bands, each times its linear gain, into one filter. Writes the centre tap and the `reach` taps after it
-    /// to `halfFilter`, which has room for delay() + 1, and returns `reach`; later taps are zero but not written.
+    /// Folds the bands, each times its linear gain, into one filter. Writes the centre tap and the `reach` taps after
+    /// it to `halfFilter`, which has room for delay() + 1, and returns `reach`; later taps are zero but not written.
     /// Does not allocate.
     std::size_t fold(std::span<const float> gains, float* halfFilter, Scratch& scratch) const;
 
@@ -45,8 +48,17 @@ public:
     std::vector<float> bandImpulseResponse(std::size_t band) const;
 
 private:
+    struct DenseEdge {
+        std::size_t edge;
+        std::shared_ptr<const AlignedBuffer<float>> halfFilter;
+    };
+
+    void design(EdgeCache& cache);
+
     BandShapes shapes_;
-    std::vector<std::unique_ptr<const EdgeGroup>> groups_;
+    std::size_t activeEdges_ = 0;  // those below Nyquist
+    std::vector<DenseEdge> denseEdges_;
+    std::vector<EdgeGroup> groups_;
 };
 
 }  // namespace bandsplit

@@ -9,6 +9,8 @@
 namespace bandsplit {
 
 inline constexpr std::size_t kMaxBands = 1024;
+inline constexpr double kLowestEdgeHz = 1;
+inline constexpr double kHighestEdgeHz = 96000;
 /// Taps, hops and named layouts are stated at this rate.
 inline constexpr double kReferenceRateHz = 48000;
 

@@ -100,7 +100,7 @@ std::vector<float> makeWindow(const Window& window, std::size_t length) {
         const double beta = kaiserBeta(window.parameter);
         return sampleSymmetrically(length, [&](double offset) {
             const double x = 2 * offset / (size - 1);
-            return std::cyl_bessel_i(0.0, beta * std::sqrt(std::max(0.0, 1 - x * x)));
+            return besselI0(beta * std::sqrt(std::max(0.0, 1 - x * x)));
         });
     }
     const std::vector<double> terms = cosineTerms(window);
@@ -122,6 +122,16 @@ double mainLobeBins(const Window& window) {
         return firstZeros.at(static_cast<std::size_t>(window.parameter) - 1);
     }
     return static_cast<double>(cosineTerms(window).size());
+}
+
+double besselI0(double x) {
+    double sum = 1;
+    double term = 1;
+    for (int k = 1; term > 1e-12 * sum; ++k) {
+        term *= x * x / (4 * k * k);
+        sum += term;
+    }
+    return sum;
 }
 
 }  // namespace bandsplit

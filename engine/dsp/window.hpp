@@ -12,7 +12,8 @@ struct Window {
     enum class Kind { chebyshev, kaiser, blackmanHarris, hann, hamming, rifeVincent, rectangular };
 
     Kind kind = Kind::chebyshev;
-    /// chebyshev: the window's side lobes in dB; kaiser: the stop-band in dB of a filter made with it; rifeVincent: order.
+    /// chebyshev: the window's side lobes in dB; kaiser: the stop-band in dB of a filter made with it; rifeVincent:
+    /// order.
     double parameter = 80;
 
     auto operator<=>(const Window&) const = default;
@@ -29,5 +30,8 @@ std::vector<float> makeWindow(const Window& window, std::size_t length);
 /// From the centre of the window's transform to the end of its main lobe, in units of rate / length. A filter made with
 /// the window goes from pass-band to stop-band within this distance on each side of its edge.
 double mainLobeBins(const Window& window);
+
+/// The modified Bessel function behind Kaiser's window, for x up to 50.
+double besselI0(double x);
 
 }  // namespace bandsplit

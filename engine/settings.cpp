@@ -1,0 +1,65 @@
+#include "engine/settings.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "engine/dsp/decibels.hpp"
+
+namespace bandsplit {
+namespace {
+
+std::size_t tapsAtRate(int taps, double rateHz) {
+    const int halfTaps = taps / 2;
+    return 2 * static_cast<std::size_t>(std::max(1.0, std::round(halfTaps * rateHz / kReferenceRateHz))) + 1;
+}
+
+std::size_t hopAtRate(int hop, double rateHz) {
+    if (hop == 1) return 1;
+    const double octaves = std::round(std::log2(rateHz / kReferenceRateHz));
+    return static_cast<std::size_t>(std::max(16.0, hop * std::exp2(octaves)));
+}
+
+}  // namespace
+
+Geometry::Geometry(const Settings& settings, const StreamFormat& stream)
+    : format(stream),
+      taps(tapsAtRate(settings.taps, stream.rateHz)),
+      hop(hopAtRate(settings.hop, stream.rateHz)),
+      lookahead(static_cast<std::size_t>(std::round(settings.lookaheadMs * stream.rateHz / 1000))) {}
+
+BankSpec bankSpec(const Settings& settings, double rateHz) {
+    return {settings.layout, settings.window, settings.softness, tapsAtRate(settings.taps, rateHz), rateHz};
+}
+
+float linearGain(float db) { return db <= kSilentDb ? 0 : static_cast<float>(dbToAmplitude(db)); }
+
+std::vector<float> bandGains(const Settings& settings) {
+    const bool anySolo =
+        std::any_of(settings.bands.begin(), settings.bands.end(), [](const BandSettings& band) { return band.solo; });
+    std::vector<float> gains;
+    gains.reserve(settings.bands.size());
+    for (const BandSettings& band : settings.bands) {
+        gains.push_back(band.mute || (anySolo && !band.solo) ? 0 : linearGain(band.gainDb));
+    }
+    return gains;
+}
+
+std::size_t splitOfBand(const Settings& settings, std::size_t band, std::size_t splits) {
+    const int split = settings.bands[band].split;
+    return std::min(split == BandSettings::kOwnSplit ? band + 1 : static_cast<std::size_t>(split), splits);
+}
+
+void changeLayout(Settings& settings, Layout layout) {
+    if (layout.bands() != settings.bands.size()) {
+        std::vector<BandSettings> bands;
+        bands.reserve(layout.bands());
+        for (const float centreHz : layout.centresHz) {
+            bands.push_back(settings.bands[settings.layout.bandAt(centreHz)]);
+            bands.back().split = BandSettings::kOwnSplit;
+        }
+        settings.bands = std::move(bands);
+    }
+    settings.layout = std::move(layout);
+}
+
+}  // namespace bandsplit

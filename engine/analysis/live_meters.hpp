@@ -25,19 +25,20 @@ public:
     /// Whether any meter needs the tap to be open.
     bool isAnyActive() const;
 
-    /// Takes the next piece of audio. A gap in the tap is faded over, so it never shows as a click.
+    /// Takes the next piece of audio. A gap in the tap is faded over, so it shows as a short dip and not as a click.
     void hear(const TappedAudio& audio);
 
-    /// Whether the meter has heard enough to be read in full: 0.05 s for the peaks, 0.2 s for the bands, 0.5 s for the
-    /// `cqt` spectrum and 2 s for `bqffb`. Until then it reads low, the bass longest.
+    /// Whether the meter has heard enough to be read in full: 0.05 s for the peaks, 0.2 s for the bands (up to 0.8 s
+    /// with long filters), 0.45 s for the `cqt` spectrum and 2.5 s for `bqffb`. Until then it reads low, the bass
+    /// longest.
     bool isWarm(Meter meter) const;
 
     /// In dBFS, where a full-scale sine reads 0, and never under kLiveFloorDb. An inactive meter reads that throughout.
     /// - input, output: each channel's peak since the last read of that meter, and over the last 50 ms at least. A host
     ///   with readers at several rates keeps, for each of them, the highest that it has read.
     /// - bands: the input's present level in each band, in its loudest channel.
-    /// - spectrum: the present level at each of spectrumFrequenciesHz(), in the mean of the channels.
-    /// The bands and the spectrum are mostly computed here, so their cost follows the number of reads.
+    /// - spectrum: the present level at each of spectrumFrequenciesHz(), as the mean power of the channels.
+    /// The bands are computed here, so their cost follows the number of reads.
     std::vector<float> read(Meter meter);
 
 private:

@@ -31,4 +31,8 @@ bandsplit_tests(protocol/osc bandsplit_protocol)
 bandsplit_tests(server bandsplit_server)
 bandsplit_tests(clients bandsplit_cli)
 
+add_executable(jack_rig live/jack_rig.cpp)
+set_target_properties(jack_rig PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests)
+target_link_libraries(jack_rig PRIVATE PkgConfig::jack)
+
 add_subdirectory(bench)

@@ -1,0 +1,79 @@
+"""Fixtures for tests against a real jackd. Wait on conditions (wait_until, sync, the rig's frames), never on the clock.
+
+    def test_gain(start_daemon, start_rig):
+        daemon = start_daemon("--channels", 1)
+        rig = start_rig(daemon, sine(1000, -12))
+        daemon.osc.set("/master/gain", -6)
+        assert level_db(rig.take(4800, after=9600)) == pytest.approx(-18, abs=0.1)
+"""
+
+import itertools
+
+import pytest
+
+from harness import Daemon, JackServer, Rig
+
+
+@pytest.fixture
+def jack(tmp_path):
+    """A JACK server that is not yet running. start_daemon starts it at 48 kHz unless the test has done so."""
+    server = JackServer(tmp_path)
+    yield server
+    server.close()
+
+
+@pytest.fixture
+def make_daemon(tmp_path):
+    """Makes a daemon without starting it. Unless `env` names a JACK server, it finds none. It must end cleanly."""
+    daemons = []
+    numbers = itertools.count(1)
+
+    def make(*flags, env=None):
+        no_jack = {"JACK_DEFAULT_SERVER": "bandsplit-test-none"}
+        daemons.append(Daemon(tmp_path / f"daemon{next(numbers)}", no_jack | (env or {}), *flags))
+        return daemons[-1]
+
+    make.daemons = daemons
+    yield make
+    stop_cleanly(daemons)
+
+
+def stop_cleanly(daemons):
+    ended = [(daemon.stop(), daemon.log) for daemon in daemons if daemon.process]
+    for status, log in ended:
+        print(log)
+        assert status == 0, log
+
+
+@pytest.fixture
+def start_daemon(jack, make_daemon):
+    """Starts a daemon with these flags, and waits until it has joined the test's jackd."""
+
+    def start(*flags, env=None):
+        if not jack.process:
+            jack.start()
+        daemon = make_daemon(*flags, env=jack.env | (env or {})).start()
+        daemon.wait_for_jack()
+        return daemon
+
+    yield start
+    stop_cleanly(make_daemon.daemons)  # clients leave before their server does
+
+
+@pytest.fixture
+def daemon(start_daemon):
+    return start_daemon()
+
+
+@pytest.fixture
+def start_rig(jack, start_daemon):
+    """Loops a signal into the daemon's inputs, and records its main outputs or the ports in `record_from`."""
+    rigs = []
+
+    def start(daemon, signal, record_from=None, **options):
+        rigs.append(Rig(jack.env, signal, daemon.ports("in"), record_from or daemon.ports("out"), **options))
+        return rigs[-1]
+
+    yield start
+    for rig in rigs:
+        rig.stop()

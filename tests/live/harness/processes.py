@@ -1,0 +1,35 @@
+"""Waiting and stopping, on a machine that may stall for seconds."""
+
+import os
+import signal
+import subprocess
+import time
+from pathlib import Path
+from typing import Callable, Optional, TypeVar
+
+BUILD = Path(os.environ.get("BANDSPLIT_BUILD", Path(__file__).resolve().parents[3] / "build")).resolve()
+# Only a failure waits this long.
+PATIENCE_SECONDS = 60.0
+
+Result = TypeVar("Result")
+
+
+def wait_until(condition: Callable[[], Optional[Result]], what: str = "", seconds: float = PATIENCE_SECONDS) -> Result:
+    """Returns the condition's first true result."""
+    deadline = time.monotonic() + seconds
+    while not (result := condition()):
+        if time.monotonic() > deadline:
+            raise TimeoutError(f"gave up waiting for {what or condition}")
+        time.sleep(0.01)
+    return result
+
+
+def end_process(process: "subprocess.Popen[bytes]", how: int = signal.SIGTERM) -> int:
+    """Returns the exit status. One that does not heed the signal is killed."""
+    process.send_signal(how)
+    process.send_signal(signal.SIGCONT)
+    try:
+        return process.wait(PATIENCE_SECONDS / 2)
+    except subprocess.TimeoutExpired:
+        process.kill()
+        return process.wait()

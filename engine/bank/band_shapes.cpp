@@ -30,10 +30,11 @@ BandShapes::BandShapes(BankSpec spec) : spec_(std::move(spec)), slope_(EdgeSlope
     const double lobeBins = mainLobeBins(spec_.window);
     halfTaps_.assign(layout.edgesHz.size(), layout.weights ? spec_.taps / 2 : 0);
     if (layout.weights) return;
+    const double softness = layout.alwaysSharp ? 0 : spec_.softness;
     for (std::size_t e = 0; e < halfTaps_.size() && layout.edgesHz[e] < nyquistHz; ++e) {
         const double edgeHz = layout.edgesHz[e];
         const double aboveHz = std::min<double>(layout.centresHz[e + 1], nyquistHz);
-        const double roomHz = spec_.softness * std::min(edgeHz - layout.centresHz[e], aboveHz - edgeHz);
+        const double roomHz = softness * std::min(edgeHz - layout.centresHz[e], aboveHz - edgeHz);
         const double wanted = lobeBins * nyquistHz / std::max(roomHz, 1e-9);
         halfTaps_[e] = onLadder(std::max(wanted, kFewestHalfTaps), spec_.taps / 2, halfTaps_.size());
     }

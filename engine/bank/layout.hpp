@@ -31,6 +31,7 @@ struct Layout {
     std::vector<float> edgesHz;  // rising, one fewer than bands; with weights, only nominal
     std::vector<float> centresHz;
     std::shared_ptr<const BandWeights> weights;  // null unless the bands overlap
+    bool alwaysSharp = false;                    // every edge uses all the taps, whatever the softness
 
     std::size_t bands() const { return centresHz.size(); }
     /// The band, from 0, whose edges enclose `hz`.

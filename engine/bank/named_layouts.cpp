@@ -64,14 +64,17 @@ Layout boundedQLayout(int perOctave) {
 }
 
 /// Smith's tight bank: each octave gives up the width of two transitions, so that it fits a power-of-two share of the
-/// spectrum together with them. The transitions allowed for are those of the default length at softness 0.
+/// spectrum together with them. The transitions allowed for are those of the default length; soft ones would
+/// double every band.
 Layout quasiOctaveLayout() {
     constexpr double transitionHz = 24;
     std::vector<float> edgesHz;
     for (int octave = 7; octave >= 1; --octave) {
         edgesHz.push_back(static_cast<float>(std::ldexp(kTopHz, -octave) + 2 * transitionHz * octave));
     }
-    return layoutFromEdges(std::move(edgesHz));
+    Layout layout = layoutFromEdges(std::move(edgesHz));
+    layout.alwaysSharp = true;
+    return layout;
 }
 
 /// Zwicker's 24 critical bands, and what lies above them.

@@ -38,9 +38,11 @@ public:
 
     // The audio thread.
 
-    /// `outputs` has StreamFormat::outputs() entries. A split whose channels are all null is not computed. An output may
-    /// share memory with any input. `frames` may be anything.
+    /// `outputs` has StreamFormat::outputs() entries. A split whose channels are all null is not computed. An output
+    /// may share memory with any input. `frames` may be anything.
     void process(const float* const* inputs, float* const* outputs, std::size_t frames);
+    /// Forgets the audio heard so far and fades in again, for a stream that has been interrupted.
+    void restart();
     /// Whether the newest score holds every change due in the next `frames`. A host that runs faster than real time
     /// can hold back until it does.
     bool isScoredFor(std::size_t frames);

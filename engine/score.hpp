@@ -11,16 +11,20 @@ namespace bandsplit {
 
 inline constexpr Frame kForever = std::numeric_limits<Frame>::max();
 
-/// Settings, and the output frame at which the sound starts to move to them. A cue that is late starts with the next hop.
+/// Settings, and the output frame at which the sound starts to move to them. A cue that is late starts with the next
+/// hop.
 struct Cue {
     std::shared_ptr<const Settings> settings;
     Frame start = 0;
-    /// Counts changes. A cue with a new revision fades in on a Hann slope of Settings::fadeMs. One with the revision of
-    /// the cue before it is a piece of a ramp, and is reached on a straight line at `glideEnd`.
+    /// Counts all changes. The last one was made for `changedAt`.
     std::uint64_t revision = 0;
+    Frame changedAt = 0;
+    /// Counts the changes that fade in, on a Hann slope of Settings::fadeMs. A cue with the same count as the one
+    /// before it is a piece of a ramp, and is reached on a straight line at `glideEnd`.
+    std::uint64_t fades = 0;
     Frame glideEnd = 0;
-    /// Fades that would go on past this frame are hurried, so that they cannot outlast a ramp that follows them.
-    Frame settleBy = kForever;
+    /// A ramp is running. A fade adds a difference that does not follow it, so fades are then kept short.
+    bool ramping = false;
 };
 
 /// The present settings and the changes of the near future. Each score replaces the one before it whole.
@@ -34,7 +38,7 @@ struct Score {
 
 /// A score that holds `settings` from now on. Give each a higher `revision` than the last.
 inline Score steadyScore(const Settings& settings, double rateHz, std::uint64_t revision = 1) {
-    return {rateHz, {{std::make_shared<const Settings>(settings), 0, revision}}, revision};
+    return {rateHz, {{std::make_shared<const Settings>(settings), 0, revision, 0, revision}}, revision};
 }
 
 }  // namespace bandsplit

@@ -79,6 +79,8 @@ struct Geometry {
     std::size_t lookahead;
 
     std::size_t latency() const { return taps / 2 + hop + lookahead; }
+    /// Changes are taken up once in each block: a hop, or a few samples of the direct form.
+    std::size_t block() const { return hop == 1 ? 32 : hop; }
     bool operator==(const Geometry&) const = default;
 };
 

@@ -23,6 +23,8 @@ public:
         return {samples_.data() + next_ + capacity_ - age - count, count};
     }
 
+    void silence() { std::fill(samples_.begin(), samples_.end(), 0.0F); }
+
     void push(std::span<const float> samples) {
         total_ += samples.size();
         while (!samples.empty()) {

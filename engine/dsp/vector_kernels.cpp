@@ -30,6 +30,26 @@ void addScaled(float* sum, const float* x, float scale, std::size_t count) {
     });
 }
 
+void scale(float* scaled, const float* x, float factor, std::size_t count) {
+    forEachVector(count, [=](auto d, std::size_t i)
+                             HWY_ATTR { hn::StoreU(hn::Set(d, factor) * hn::LoadU(d, x + i), d, scaled + i); });
+}
+
+void reverse(float* reversed, const float* x, std::size_t count) {
+    std::size_t i = 0;
+    for (const Floats d; i + kLanes <= count; i += kLanes) {
+        hn::StoreU(hn::Reverse(d, hn::LoadU(d, x + count - kLanes - i)), d, reversed + i);
+    }
+    for (; i < count; ++i) reversed[i] = x[count - 1 - i];
+}
+
+void blend(float* blended, const float* x, const float* share, std::size_t count) {
+    forEachVector(count, [=](auto d, std::size_t i) HWY_ATTR {
+        const auto from = hn::LoadU(d, blended + i);
+        hn::StoreU(hn::MulAdd(hn::LoadU(d, share + i), hn::LoadU(d, x + i) - from, from), d, blended + i);
+    });
+}
+
 void addProduct(float* sum, const float* x, const float* y, std::size_t count) {
     forEachVector(count, [=](auto d, std::size_t i) HWY_ATTR {
         hn::StoreU(hn::MulAdd(hn::LoadU(d, x + i), hn::LoadU(d, y + i), hn::LoadU(d, sum + i)), d, sum + i);
@@ -57,8 +77,8 @@ void addSine(float* sum, const float* envelope, float scale, double radians, std
         const auto sine = static_cast<float>(phasor.imag());
         const auto cosine = static_cast<float>(phasor.real());
         forEachVector(std::min(run, count - start), [&](auto d, std::size_t i) HWY_ATTR {
-            const auto wave = hn::MulAdd(hn::Set(d, sine), hn::LoadU(d, &cosines[i]),
-                                         hn::Set(d, cosine) * hn::LoadU(d, &sines[i]));
+            const auto wave =
+                hn::MulAdd(hn::Set(d, sine), hn::LoadU(d, &cosines[i]), hn::Set(d, cosine) * hn::LoadU(d, &sines[i]));
             float* out = sum + start + i;
             hn::StoreU(hn::MulAdd(wave, hn::LoadU(d, envelope + start + i), hn::LoadU(d, out)), d, out);
         });
@@ -136,6 +156,9 @@ HWY_AFTER_NAMESPACE();
 namespace bandsplit::kernels {
 
 HWY_EXPORT(addScaled);
+HWY_EXPORT(scale);
+HWY_EXPORT(reverse);
+HWY_EXPORT(blend);
 HWY_EXPORT(addProduct);
 HWY_EXPORT(multiply);
 HWY_EXPORT(addSine);
@@ -146,6 +169,16 @@ void selectWidth() { addScaled(nullptr, nullptr, 0, 0); }
 
 void addScaled(float* sum, const float* x, float scale, std::size_t count) {
     HWY_DYNAMIC_DISPATCH(addScaled)(sum, x, scale, count);
+}
+
+void scale(float* scaled, const float* x, float factor, std::size_t count) {
+    HWY_DYNAMIC_DISPATCH(scale)(scaled, x, factor, count);
+}
+
+void reverse(float* reversed, const float* x, std::size_t count) { HWY_DYNAMIC_DISPATCH(reverse)(reversed, x, count); }
+
+void blend(float* blended, const float* x, const float* share, std::size_t count) {
+    HWY_DYNAMIC_DISPATCH(blend)(blended, x, share, count);
 }
 
 void addProduct(float* sum, const float* x, const float* y, std::size_t count) {

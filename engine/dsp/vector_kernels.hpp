@@ -14,6 +14,15 @@ void selectWidth();
 /// sum[i] += scale * x[i]
 void addScaled(float* sum, const float* x, float scale, std::size_t count);
 
+/// scaled[i] = factor * x[i]
+void scale(float* scaled, const float* x, float factor, std::size_t count);
+
+/// reversed[i] = x[count - 1 - i]
+void reverse(float* reversed, const float* x, std::size_t count);
+
+/// blended[i] += share[i] * (x[i] - blended[i])
+void blend(float* blended, const float* x, const float* share, std::size_t count);
+
 /// sum[i] += x[i] * y[i]
 void addProduct(float* sum, const float* x, const float* y, std::size_t count);
 

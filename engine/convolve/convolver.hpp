@@ -1,0 +1,80 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "engine/convolve/partitions.hpp"
+#include "engine/dsp/history.hpp"
+#include "engine/settings.hpp"
+
+namespace bandsplit {
+
+/// A filter is cut into a head of hop-sized partitions and, if it is long, a tail of larger ones.
+struct ConvolverShape {
+    explicit ConvolverShape(const Geometry& geometry);
+
+    PartitionShape head;
+    PartitionShape tail;  // no rows if there is none
+
+    /// How much input the Convolver looks at.
+    std::size_t historyFrames(const Geometry& geometry) const;
+};
+
+/// A symmetric filter, as the Convolver holds it.
+class ConvolverFilter {
+public:
+    /// `channels` is how many it may serve: one, or all.
+    ConvolverFilter(const ConvolverShape& shape, std::size_t channels);
+
+private:
+    friend class Convolver;
+
+    /// The tail's output for one channel, a large block at a time.
+    struct TailBlock {
+        AlignedBuffer<float> samples;
+        std::uint64_t number = 0;  // 0 for none
+    };
+
+    std::optional<float> delayGain_ = 0;  // set if only the centre tap is not zero
+    FilterRows head_;
+    FilterRows tail_;
+    std::vector<TailBlock> tailBlocks_;
+};
+
+/// Runs any number of filters over the same input, a hop at a time. It keeps only the input's past, so a filter gives
+/// its true output from the hop in which it is set. Nothing but the constructor allocates.
+class Convolver {
+public:
+    /// `histories` outlive it.
+    Convolver(const Geometry& geometry, std::span<const History> histories);
+
+    const ConvolverShape& shape() const { return shape_; }
+
+    /// `halfFilter` is the centre tap and those after it.
+    void setFilter(ConvolverFilter& filter, std::span<const float> halfFilter);
+    /// Takes in the hop that was last pushed to the histories.
+    void advance();
+    /// That hop, filtered, and so delayed by taps / 2 + lookahead.
+    void filterHop(ConvolverFilter& filter, std::size_t channel, float* output);
+    void silence();
+
+private:
+    struct Channel {
+        InputRows head;
+        InputRows tail;
+        std::size_t hopInTailBlock = 0;
+        std::uint64_t tailBlockNumber = 1;
+    };
+
+    Geometry geometry_;
+    std::span<const History> histories_;
+    ConvolverShape shape_;
+    Partitions head_;
+    Partitions tail_;
+    std::vector<Channel> channels_;
+    AlignedBuffer<float> wholeFilter_;
+};
+
+}  // namespace bandsplit

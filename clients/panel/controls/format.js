@@ -1,0 +1,64 @@
+// Numbers as they are shown and as they are typed.
+
+const NOTES = ["C", "C♯", "D", "D♯", "E", "F", "F♯", "G", "G♯", "A", "A♯", "B"];
+
+/** With a true minus sign, and none on a zero. @param {number} value @param {number} decimals */
+export function fixed(value, decimals) {
+    const text = Math.abs(value).toFixed(decimals);
+    return value < 0 && Number(text) !== 0 ? `−${text}` : text;
+}
+
+/** @param {number} value @param {number} decimals */
+export function signed(value, decimals) {
+    return (Number(value.toFixed(decimals)) > 0 ? "+" : "") + fixed(value, decimals);
+}
+
+/** A gain, whose lowest value is silence. @param {number} db @param {number} silentDb */
+export function gainText(db, silentDb) {
+    return db <= silentDb ? "−∞" : signed(db, db <= -99.95 ? 0 : 1);
+}
+
+/** @param {number} value @param {string} unit */
+export function quantity(value, unit) {
+    const decimals = unit === "dB" ? 1 : Math.abs(value) >= 100 ? 0 : Math.abs(value) >= 10 || unit ? 1 : 2;
+    return `${fixed(value, decimals)} ${unit}`.trim();
+}
+
+/** Such as 31.6 and 1.25k. @param {number} hz @param {number} digits */
+export function shortHz(hz, digits = 3) {
+    const rounded = Number(hz.toPrecision(digits));
+    return rounded >= 1000 ? `${Number((rounded / 1000).toPrecision(digits))}k` : String(rounded);
+}
+
+/** @param {number} hz */
+export function hzText(hz) {
+    const text = shortHz(hz, 4);
+    return text.endsWith("k") ? `${text.slice(0, -1)} kHz` : `${text} Hz`;
+}
+
+// ISO 266 rounds the exact centres of third-octave bands, ten to a decade, to these.
+const NOMINAL_CENTRES = [1, 1.25, 1.6, 2, 2.5, 3.15, 4, 5, 6.3, 8];
+
+/** A band's name: its centre, as it is printed on an equalizer. @param {number} hz */
+export function centreText(hz) {
+    const exact = 10 * Math.log10(hz);
+    const step = Math.round(exact);
+    const isStandard = step >= 0 && Math.abs(exact - step) < 1e-4;
+    return shortHz(isStandard ? NOMINAL_CENTRES[step % 10] * 10 ** Math.floor(step / 10) : hz);
+}
+
+/** The nearest note in equal temperament with A4 at 440 Hz. @param {number} hz */
+export function noteName(hz) {
+    const note = Math.max(0, Math.round(69 + 12 * Math.log2(hz / 440)));
+    return NOTES[note % 12] + (Math.floor(note / 12) - 1);
+}
+
+/** Reads `-6`, `−6,5 dB`, `2.5k` and `-inf`. Anything else is NaN, as is `1,000`, which could be one or a thousand.
+ * @param {string} text */
+export function parseNumber(text) {
+    const plain = text.trim().toLowerCase().replace("−", "-");
+    if (/^-(inf|∞)/.test(plain)) return -Infinity;
+    const match = /^([+-]?(?:\d+[.,]?\d*|[.,]\d+))\s*(k?)(?:hz|db|dbfs|ms)?$/.exec(plain);
+    if (!match || /^[+-]?[1-9]\d{0,2},\d{3}$/.test(match[1])) return NaN;
+    return Number(match[1].replace(",", ".")) * (match[2] ? 1000 : 1);
+}

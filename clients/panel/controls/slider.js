@@ -1,0 +1,121 @@
+// How every knob, fader and typed number behaves under mouse, finger and keyboard.
+
+import { warn } from "./dialogs.js";
+import { parseNumber } from "./format.js";
+import { clamp } from "./taper.js";
+
+/** @import {Parameter} from "../link/schema.js" */
+/** @import {Taper} from "./taper.js" */
+
+/**
+ * @typedef {object} Binding
+ * @property {Parameter} parameter
+ * @property {() => number} get
+ * @property {(value: number) => void} set
+ * @property {(value: number) => string} format
+ */
+
+/** How much slower a drag is with Shift held. */
+export const FINE = 0.15;
+
+/** The steps that a key asks for, up or down; 0 for any other key. @param {KeyboardEvent} event */
+export function stepsOfKey({ key, shiftKey }) {
+    const arrow = shiftKey ? 1 : 5;
+    return { ArrowUp: arrow, ArrowDown: -arrow, PageUp: 30, PageDown: -30 }[key] ?? 0;
+}
+
+/** @param {WheelEvent} event */
+export function stepsOfWheel({ deltaX, deltaY, shiftKey }) {
+    // With Shift held, browsers turn the wheel sideways.
+    return -Math.sign(shiftKey ? deltaY || deltaX : deltaY) * (shiftKey ? 1 : 5);
+}
+
+/**
+ * A drag moves the value from where it was, so a stray touch never makes it jump. For the same reason Home and End do
+ * nothing, and the wheel needs the focus. Returns the function that shows the present value, as `--position`.
+ * @param {HTMLElement} element @param {Binding} binding @param {Taper} taper
+ * @param {() => number} travelPx the length of a drag from end to end
+ */
+export function bindSlider(element, { parameter, get, set, format }, taper, travelPx) {
+    /** @param {number} value */
+    const move = (value) => set(clamp(value, parameter.min, parameter.max));
+    const reset = () => move(Number(parameter.initial));
+    /** @type {{y: number, position: number} | null} */
+    let drag = null;
+
+    element.tabIndex = 0;
+    element.setAttribute("role", "slider");
+    element.setAttribute("aria-orientation", "vertical");
+    element.setAttribute("aria-valuemin", String(parameter.min));
+    element.setAttribute("aria-valuemax", String(parameter.max));
+
+    element.addEventListener("pointerdown", (event) => {
+        if (event.button !== 0) return;
+        element.setPointerCapture(event.pointerId);
+        drag = { y: event.clientY, position: taper.toPosition(get()) };
+    });
+    element.addEventListener("pointermove", (event) => {
+        if (!drag || event.clientY === drag.y) return;
+        const moved = ((drag.y - event.clientY) / travelPx()) * (event.shiftKey ? FINE : 1);
+        drag = { y: event.clientY, position: clamp(drag.position + moved, 0, 1) };
+        move(taper.toValue(drag.position));
+    });
+    element.addEventListener("lostpointercapture", () => (drag = null));
+    element.addEventListener("dblclick", reset);
+    element.addEventListener(
+        "wheel",
+        (event) => {
+            if (document.activeElement !== element) return;
+            event.preventDefault();
+            move(taper.step(get(), stepsOfWheel(event)));
+        },
+        { passive: false },
+    );
+    element.addEventListener("keydown", (event) => {
+        if (event.ctrlKey || event.metaKey || event.altKey) return;
+        if (event.key === "0") reset();
+        else if (stepsOfKey(event)) move(taper.step(get(), stepsOfKey(event)));
+        else return;
+        event.preventDefault();
+    });
+
+    return () => {
+        element.style.setProperty("--position", taper.toPosition(get()).toFixed(4));
+        element.setAttribute("aria-valuenow", String(Number(get().toPrecision(6))));
+        element.setAttribute("aria-valuetext", format(get()));
+    };
+}
+
+/**
+ * A number that can be typed over. It is sent as typed: one out of range is the daemon's to refuse, for a mistyped 60
+ * must not become the loudest gain. Returns the function that shows the present value.
+ * @param {HTMLInputElement} input @param {Binding} binding
+ */
+export function bindField(input, { parameter, get, set, format }) {
+    let typing = false;
+    const show = () => {
+        if (!typing && input.value !== format(get())) input.value = format(get());
+    };
+    const commit = () => {
+        if (!typing) return;
+        typing = false;
+        const value = parseNumber(input.value);
+        if (Number.isNaN(value)) warn(`“${input.value}” is not a number.`);
+        else set(value === -Infinity ? parameter.min : value);
+        show();
+    };
+
+    input.autocomplete = "off";
+    input.spellcheck = false;
+    input.addEventListener("focus", () => input.select());
+    input.addEventListener("input", () => (typing = true));
+    input.addEventListener("blur", commit);
+    input.addEventListener("keydown", ({ key }) => {
+        if (key === "Escape") typing = false;
+        if (key !== "Enter" && key !== "Escape") return;
+        commit();
+        show();
+        input.select();
+    });
+    return show;
+}

@@ -1,0 +1,147 @@
+// The graph's front layer: the response, and whatever can be dragged.
+
+import { clamp } from "../controls/taper.js";
+import { LANE_PX } from "./axes.js";
+import { INK, bandColour } from "./palette.js";
+
+/** @import {Axes} from "./axes.js" */
+/** @import {Panel} from "../view.js" */
+/** @typedef {(pen: CanvasRenderingContext2D, axes: Axes, panel: Panel) => void} Drawing */
+
+// The ends of /layout/response, which is evenly spaced in octaves.
+const RESPONSE_FROM_HZ = 10;
+const RESPONSE_TO_HZ = 24000;
+const EDGE_HANDLE_ROOM_PX = 14;
+
+/** The edges that have a handle: those with room for one, and the selected band's.
+ * @param {Axes} axes @param {Panel} panel */
+export function edgeHandles(axes, { bands, view }) {
+    const places = bands.edges.map((hz) => axes.x(hz));
+    /** @param {number} edge */
+    const hasRoom = (edge) =>
+        !view.isDense &&
+        [edge - 1, edge + 1].every((other) => !(Math.abs(places[other] - places[edge]) < EDGE_HANDLE_ROOM_PX));
+    return places
+        .map((x, edge) => ({ x, edge }))
+        .filter(({ edge }) => edge === view.band || edge === view.band - 1 || hasRoom(edge));
+}
+
+/** @param {Axes} axes @param {Panel} panel @param {number} band */
+export function bandHandle(axes, { bands, view }, band) {
+    const x = clamp(axes.x(bands.centres[band]), 8, axes.width - 8);
+    return { x, y: axes.edited.heldY(bands.get(view.field, band)) };
+}
+
+/** @type {Drawing} */
+function drawColumns(pen, axes, { bands, view }) {
+    for (let band = 0; band < bands.count; band++) {
+        const { left, right } = axes.extent(bands.span(band));
+        const lit = band === view.band ? 0.05 : view.hover?.band === band && !view.hover.edge ? 0.03 : 0;
+        if (lit) {
+            pen.fillStyle = `rgba(200, 215, 240, ${right - left < 8 ? 4 * lit : lit})`;
+            pen.fillRect(left, 0, Math.max(right - left, 1), axes.floor);
+        }
+        pen.fillStyle = bands.isSilenced(band) ? INK.gridStrong : bandColour(bands.centres[band], lit ? 0.95 : 0.5);
+        pen.fillRect(left, LANE_PX - 2, right - left, 2);
+    }
+}
+
+/** @type {Drawing} */
+function drawEdges(pen, axes, panel) {
+    const { hover } = panel.view;
+    const line = `rgba(200, 215, 240, ${clamp(axes.width / panel.bands.count / 500, 0.05, 0.2)})`; // fainter when many
+    for (const { x, edge } of edgeHandles(axes, panel)) {
+        const lit = hover?.edge && hover.band === edge;
+        const column = Math.round(x);
+        pen.fillStyle = lit ? INK.bright : line;
+        pen.fillRect(column, LANE_PX, 1, axes.floor - LANE_PX);
+        pen.fillStyle = lit ? INK.bright : "#7c889b";
+        pen.fill(new Path2D(`M${column - 3} 5h7v9l-3.5 5l-3.5 -5z`));
+    }
+}
+
+/** @type {Drawing} */
+function drawResponse(pen, axes, { store }) {
+    const response = store.numbers("/layout/response");
+    if (response.length < 2) return;
+    const from = axes.x(RESPONSE_FROM_HZ);
+    const to = axes.x(RESPONSE_TO_HZ);
+    const curve = new Path2D();
+    response.forEach((db, at) => {
+        curve.lineTo(from + ((to - from) * at) / (response.length - 1), clamp(axes.gain.y(db), 0, axes.height));
+    });
+    const area = new Path2D(curve);
+    area.lineTo(to, axes.gain.y(0));
+    area.lineTo(from, axes.gain.y(0));
+
+    const tint = pen.createLinearGradient(0, 0, axes.width, 0);
+    for (let stop = 0; stop <= 10; stop++) {
+        tint.addColorStop(stop / 10, bandColour(axes.hz((axes.width * stop) / 10), 0.24));
+    }
+    const bypassed = store.number("/master/bypass") === 1;
+    pen.save();
+    pen.beginPath();
+    pen.rect(0, LANE_PX, axes.width, axes.floor - LANE_PX);
+    pen.clip();
+    pen.fillStyle = bypassed ? INK.grid : tint;
+    pen.fill(area);
+    pen.lineJoin = "round";
+    pen.lineWidth = 2.25;
+    pen.strokeStyle = bypassed ? INK.off : INK.response;
+    pen.stroke(curve);
+    pen.restore();
+}
+
+/** What is set, as one line through all bands. @type {Drawing} */
+function drawSettingCurve(pen, axes, panel) {
+    const { bands, view } = panel;
+    pen.beginPath();
+    for (let band = 0; band < bands.count; band++) {
+        const { x, y } = bandHandle(axes, panel, band);
+        if (band === 0) pen.moveTo(0, y);
+        pen.lineTo(x, y);
+        if (band === bands.count - 1) pen.lineTo(axes.width, y);
+    }
+    pen.lineJoin = "round";
+    pen.lineWidth = view.field === "gain" ? 1 : 2;
+    pen.strokeStyle = view.field === "gain" ? "rgba(238, 242, 248, 0.55)" : INK.threshold;
+    pen.stroke();
+}
+
+/** @param {CanvasRenderingContext2D} pen @param {Axes} axes @param {Panel} panel @param {number} band */
+function drawHandle(pen, axes, panel, band) {
+    const { bands, view } = panel;
+    const { x, y } = bandHandle(axes, panel, band);
+    const { left, right } = axes.extent(bands.span(band));
+    const editsGain = view.field === "gain";
+    const inactive = bands.isIdle(band) || (editsGain ? bands.isSilenced(band) : !bands.get("gate", band));
+    const colour = inactive ? INK.off : editsGain ? bandColour(bands.centres[band]) : INK.threshold;
+    const hovered = view.hover?.band === band && !view.hover.edge;
+    const radius = clamp((right - left) / 4, 3.5, 6.5) + (hovered ? 1.5 : 0);
+
+    pen.fillStyle = colour;
+    if (!editsGain) pen.fillRect(left + 1, y - 1, right - left - 1, 2);
+    pen.beginPath();
+    pen.arc(x, y, radius, 0, 2 * Math.PI);
+    pen.lineWidth = 3;
+    pen.strokeStyle = INK.ground;
+    pen.stroke();
+    pen.fill();
+    if (band !== view.band) return;
+    pen.beginPath();
+    pen.arc(x, y, radius + 3.5, 0, 2 * Math.PI);
+    pen.lineWidth = 1.5;
+    pen.strokeStyle = INK.bright;
+    pen.stroke();
+}
+
+/** @type {Drawing} */
+export function drawCurves(pen, axes, panel) {
+    const { bands, view } = panel;
+    if (bands.count === 0) return;
+    drawColumns(pen, axes, panel);
+    drawEdges(pen, axes, panel);
+    if (view.isDense) drawSettingCurve(pen, axes, panel);
+    if (view.field === "gain") drawResponse(pen, axes, panel);
+    for (const band of view.isDense ? [view.band] : bands.centres.keys()) drawHandle(pen, axes, panel, band);
+}

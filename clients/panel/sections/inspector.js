@@ -1,0 +1,60 @@
+// The selected band in numbers, with buttons for what a mouse does by double-click.
+
+import { find, findAs, showText } from "../controls/dom.js";
+import { hzText } from "../controls/format.js";
+import { bindField } from "../controls/slider.js";
+import { clamp } from "../controls/taper.js";
+import { hueAt } from "../graph/palette.js";
+import { BAND_ADDRESSES } from "../link/bands.js";
+import { VIEW } from "../view.js";
+import { STRIPS_PER_PAGE, bandBinding } from "./strips.js";
+
+/** @import {Panel} from "../view.js" */
+
+/** @param {Panel} panel @param {string} selector @param {() => number} edge @param {string} open shown if there is none */
+function bindEdgeField({ bands }, selector, edge, open) {
+    const input = findAs(HTMLInputElement, selector);
+    const show = bindField(input, {
+        parameter: bands.parameter("edge"),
+        get: () => bands.edges[edge()] ?? NaN,
+        set: (hz) => bands.moveEdge(edge(), hz),
+        format: (hz) => (Number.isNaN(hz) ? open : hzText(hz)),
+    });
+    return () => {
+        input.disabled = bands.edges[edge()] === undefined;
+        show();
+    };
+}
+
+/** @param {Panel} panel */
+export function bindInspector(panel) {
+    const { store, bands, view } = panel;
+    const fields = [
+        bindEdgeField(panel, "#band-low", () => view.band - 1, "0 Hz"),
+        bindEdgeField(panel, "#band-high", () => view.band, "top"),
+        .../** @type {const} */ (["gain", "threshold"]).map((field) => {
+            const binding = bandBinding(panel, field, () => view.band);
+            const format = (/** @type {number} */ db) => `${binding.format(db)} ${binding.parameter.unit}`;
+            return bindField(findAs(HTMLInputElement, `#band-${field}`), { ...binding, format });
+        }),
+    ];
+    const steps = {
+        "#previous-page": -STRIPS_PER_PAGE,
+        "#previous-band": -1,
+        "#next-band": 1,
+        "#next-page": STRIPS_PER_PAGE,
+    };
+    for (const [selector, step] of Object.entries(steps)) {
+        find(selector).onclick = () => view.update({ chosenBand: clamp(view.band + step, 0, bands.count - 1) });
+    }
+    find("#divide").onclick = () => bands.addEdge(bands.centres[view.band]);
+    find("#join").onclick = () => bands.removeEdge(view.band);
+
+    store.watch([...BAND_ADDRESSES, VIEW], () => {
+        showText(find("#band-number"), `Band ${view.band + 1} of ${bands.count}`);
+        find("#band-number").style.setProperty("--hue", String(hueAt(bands.centres[view.band] ?? 0)));
+        find("#previous-page").hidden = find("#next-page").hidden = bands.count <= STRIPS_PER_PAGE;
+        findAs(HTMLButtonElement, "#join").disabled = !bands.canRemoveEdge;
+        for (const show of fields) show();
+    });
+}

@@ -1,5 +1,6 @@
 #include "server/net/endpoint.hpp"
 
+#include "server/http/http_endpoint.hpp"
 #include "server/net/osc_endpoints.hpp"
 
 namespace bandsplit {
@@ -10,6 +11,7 @@ std::vector<std::unique_ptr<Endpoint>> startEndpoints(const EndpointContext& con
         endpoints.push_back(startTcpEndpoint(context));
         endpoints.push_back(startUdpEndpoint(context));
     }
+    if (context.options.httpPort) endpoints.push_back(startHttpEndpoint(context));
     return endpoints;
 }
 

@@ -1,0 +1,198 @@
+#include "server/http/oscquery.hpp"
+
+#include <algorithm>
+#include <array>
+#include <charconv>
+#include <map>
+#include <nlohmann/json.hpp>
+#include <sstream>
+
+namespace bandsplit {
+namespace {
+
+using QueryJson = nlohmann::ordered_json;  // so that clients list the table's order, and band 2 before band 10
+
+constexpr std::array<std::string_view, 9> kAttributes{"FULL_PATH", "CONTENTS", "TYPE",        "ACCESS",       "VALUE",
+                                                      "RANGE",     "UNIT",     "DESCRIPTION", "DEFAULT_VALUE"};
+constexpr int kReadable = 1;
+constexpr int kWritable = 2;
+constexpr std::size_t kMaxCommandBytes = 4096;
+
+/// OSCQuery's name for a unit; empty if it has none. Its plain `gain.db` would end at -96 dB.
+std::string_view queryUnit(std::string_view unit) {
+    static const std::map<std::string_view, std::string_view> names{{"dB", "gain.db-raw"}, {"dBFS", "gain.db-raw"},
+                                                                    {"Hz", "time.hz"},     {"ms", "time.ms"},
+                                                                    {"s", "time.second"},  {"samples", "time.samples"}};
+    const auto found = names.find(unit);
+    return found == names.end() ? "" : found->second;
+}
+
+bool isListType(Type type) { return type == Type::numbers || type == Type::integers || type == Type::texts; }
+
+/// The tags of a command's required arguments, going by their names in its usage.
+std::string commandTags(std::string_view usage) {
+    std::istringstream words{std::string(usage)};
+    std::string tags;
+    for (std::string word; words >> word && !word.starts_with('[');) {
+        const bool isText = word == "address" || word == "pattern" || word == "name" || word == "text";
+        tags += isText ? 's' : word == "port" || word == "n" ? 'i' : 'f';
+    }
+    return tags.empty() ? "I" : tags;
+}
+
+/// A list has a tag for each value that it has at present, and at least one.
+std::string typeTags(const Parameter& parameter, std::size_t values) {
+    const auto each = [&](char tag) { return std::string(std::max<std::size_t>(values, 1), tag); };
+    switch (parameter.type) {
+        case Type::number:
+        case Type::numbers:
+            return each('f');
+        case Type::integer:
+        case Type::integers:
+            return each('i');
+        case Type::text:
+        case Type::texts:
+            return each('s');
+        case Type::toggle:
+            return "T";
+        case Type::trigger:
+            return "I";
+        case Type::command:
+            break;
+    }
+    return commandTags(parameter.usage);
+}
+
+/// Numbers travel as floats, so 0.1 is shown as that and not as 0.10000000149.
+double asShortFloat(double value) {
+    std::array<char, 32> text{};
+    const char* end = std::to_chars(text.data(), text.data() + text.size(), static_cast<float>(value)).ptr;
+    std::from_chars(text.data(), end, value);
+    return value;
+}
+
+QueryJson valuesAsJson(const Parameter& parameter, const Arguments& values) {
+    QueryJson list = QueryJson::array();
+    for (const Argument& value : values) {
+        if (const auto* number = std::get_if<double>(&value)) {
+            list.push_back(asShortFloat(*number));
+        } else if (const auto* integer = std::get_if<std::int32_t>(&value)) {
+            list.push_back(parameter.type == Type::toggle ? QueryJson(*integer != 0) : QueryJson(*integer));
+        } else {
+            list.push_back(textFrom(value));
+        }
+    }
+    return list;
+}
+
+/// Null if there is none. OPEN, our own addition, says that other values than VALS are taken too.
+QueryJson rangeAsJson(const Parameter& parameter) {
+    if (!parameter.choices.empty()) {
+        QueryJson range{{"VALS", parameter.choices}};
+        if (parameter.openChoices) range["OPEN"] = true;
+        return range;
+    }
+    if (parameter.lowest == parameter.highest || parameter.type == Type::toggle || parameter.isAction()) return nullptr;
+    if (parameter.type == Type::integer || parameter.type == Type::integers) {
+        return {{"MIN", static_cast<int>(parameter.lowest)}, {"MAX", static_cast<int>(parameter.highest)}};
+    }
+    return {{"MIN", asShortFloat(parameter.lowest)}, {"MAX", asShortFloat(parameter.highest)}};
+}
+
+QueryJson describeTarget(const QuerySource& source, const Target& target, const std::string& address) {
+    const Parameter& parameter = *target.parameter;
+    const Arguments values = parameter.isAction() ? Arguments{} : source.read(target);
+    QueryJson node{{"FULL_PATH", address},
+                   {"TYPE", typeTags(parameter, values.size())},
+                   {"ACCESS", (parameter.isAction() ? 0 : kReadable) | (parameter.isWritable() ? kWritable : 0)},
+                   {"DESCRIPTION", parameter.description}};
+    if (!values.empty()) node["VALUE"] = valuesAsJson(parameter, values);
+
+    // An attribute is an array with an entry for each value, or else one entry that stands for all.
+    const bool isList = isListType(parameter.type);
+    const auto forEachValue = [&](const QueryJson& entry) { return isList ? entry : QueryJson::array({entry}); };
+    if (const QueryJson range = rangeAsJson(parameter); !range.is_null()) node["RANGE"] = forEachValue(range);
+    if (const auto unit = queryUnit(parameter.unit); !unit.empty()) node["UNIT"] = forEachValue(unit);
+    // ossia takes a default for the value of a node that has none.
+    if (!isList && !values.empty() && parameter.isWritable()) {
+        const Arguments initial = defaultValue(target);
+        if (!initial.empty()) node["DEFAULT_VALUE"] = valuesAsJson(parameter, initial);
+    }
+    return node;
+}
+
+/// The node for `address`, below `top` at `path`. The containers on the way are made as needed. They get no
+/// description, because Chataigne tells containers apart by it.
+QueryJson& placeInTree(QueryJson& top, std::string_view path, const std::string& address) {
+    QueryJson* node = &top;
+    for (std::size_t slash = path.size(); slash < address.size();) {
+        if (node->is_null()) *node = {{"FULL_PATH", slash == 0 ? "/" : address.substr(0, slash)}, {"ACCESS", 0}};
+        const std::size_t end = std::min(address.find('/', slash + 1), address.size());
+        node = &(*node)["CONTENTS"][address.substr(slash + 1, end - slash - 1)];
+        slash = end;
+    }
+    return *node;
+}
+
+/// `path` has no closing slash, so the root's is empty. Null if there is no such node.
+QueryJson describeBranch(const QuerySource& source, std::string_view path) {
+    const std::size_t bands = std::max(source.bands(), kMinListedBands);
+    QueryJson top;
+    for (const Parameter& parameter : parameterTable()) {
+        for (std::size_t band = 0; band < (parameter.isPerBand() ? bands : 1); ++band) {
+            const Target target{&parameter, band};
+            const std::string address = target.address();
+            if (address.starts_with(path) && (address.size() == path.size() || address[path.size()] == '/')) {
+                placeInTree(top, path, address) = describeTarget(source, target, address);
+            }
+        }
+    }
+    return top;
+}
+
+QueryJson hostInfo(const QuerySource& source) {
+    QueryJson info{{"NAME", source.name}, {"VERSION", BANDSPLIT_VERSION}};
+    for (const char* extension : {"ACCESS", "VALUE", "RANGE", "UNIT", "DESCRIPTION", "DEFAULT_VALUE", "LISTEN"}) {
+        info["EXTENSIONS"][extension] = true;
+    }
+    if (source.oscPort) {
+        info["OSC_PORT"] = *source.oscPort;
+        info["OSC_TRANSPORT"] = "UDP";
+    }
+    return info;
+}
+
+/// A name that is not UTF-8 must not make the whole answer fail.
+QueryAnswer answerWith(const QueryJson& json) {
+    return {200, json.dump(-1, ' ', false, QueryJson::error_handler_t::replace)};
+}
+
+}  // namespace
+
+QueryAnswer answerQuery(const QuerySource& source, std::string_view path, std::string_view attribute) {
+    if (attribute == "HOST_INFO") return answerWith(hostInfo(source));
+    if (!attribute.empty() && std::ranges::find(kAttributes, attribute) == kAttributes.end()) {
+        return {400, "no such attribute"};
+    }
+    if (path.ends_with('/')) path.remove_suffix(1);
+    QueryJson node = describeBranch(source, path);
+    if (node.is_null()) return {404, "no such address"};
+    if (attribute.empty()) return answerWith(node);
+
+    const std::string key(attribute);
+    if (node.contains(key)) return answerWith({{key, std::move(node[key])}});
+    const bool isUnreadable = (node["ACCESS"].get<int>() & kReadable) == 0;
+    return key == "VALUE" && isUnreadable ? QueryAnswer{204, ""} : answerWith(QueryJson::object());
+}
+
+ListenCommand parseListenCommand(std::string_view text) {
+    QueryJson command;
+    if (text.size() <= kMaxCommandBytes) command = QueryJson::parse(text, nullptr, false);
+    if (!command.is_object() || (command["COMMAND"] != "LISTEN" && command["COMMAND"] != "IGNORE") ||
+        !command["DATA"].is_string()) {
+        throw Refusal("/", R"(a text frame must be {"COMMAND": "LISTEN" or "IGNORE", "DATA": address}; OSC is binary)");
+    }
+    return {command["COMMAND"] == "LISTEN", command["DATA"].get<std::string>()};
+}
+
+}  // namespace bandsplit

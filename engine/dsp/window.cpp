@@ -116,11 +116,6 @@ std::vector<float> makeWindow(const Window& window, std::size_t length) {
 double mainLobeBins(const Window& window) {
     if (window.kind == Window::Kind::chebyshev) return std::acosh(dbToAmplitude(window.parameter)) / kPi;
     if (window.kind == Window::Kind::kaiser) return std::hypot(1.0, kaiserBeta(window.parameter) / kPi);
-    if (window.kind == Window::Kind::rifeVincent) {
-        // Class III moves its first zero inwards from order + 1.
-        constexpr std::array<double, 4> firstZeros{2, 2.62, 3.28, 3.95};
-        return firstZeros.at(static_cast<std::size_t>(window.parameter) - 1);
-    }
     return static_cast<double>(cosineTerms(window).size());
 }
 

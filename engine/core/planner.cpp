@@ -3,13 +3,14 @@
 #include <algorithm>
 #include <cmath>
 
+#include "engine/core/direct_core.hpp"
 #include "engine/core/frame_core.hpp"
 
 namespace bandsplit {
 namespace {
 
 std::shared_ptr<Core> makeCore(const Geometry& geometry) {
-    if (geometry.hop == 1) throw std::invalid_argument("no direct form");
+    if (geometry.hop == 1) return std::make_shared<DirectCore>(geometry);
     return std::make_shared<FrameCore>(geometry);
 }
 

@@ -23,7 +23,8 @@ public:
     Ballistics(double attackMs, double releaseMs, double stepsPerSecond)
         : attack_(sharePerStep(attackMs, stepsPerSecond)), release_(sharePerStep(releaseMs, stepsPerSecond)) {}
 
-    float follow(float present, float target) const {
+    template <typename Real>
+    Real follow(Real present, Real target) const {
         return present + (target > present ? attack_ : release_) * (target - present);
     }
 

@@ -1,6 +1,11 @@
+#include "clients/cli/analyze/analyze.hpp"
 #include "clients/cli/command.hpp"
 
 int main(int argc, char** argv) {
     using namespace bandsplit;
-    return runCommandLine({}, argc, argv);
+    return runCommandLine(
+        {
+            analyzeCommand(),
+        },
+        argc, argv);
 }

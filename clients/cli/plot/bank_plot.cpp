@@ -1,0 +1,151 @@
+#include "clients/cli/plot/bank_plot.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+#include "clients/cli/labels.hpp"
+#include "clients/cli/plot/axes.hpp"
+#include "engine/bank/bank.hpp"
+#include "engine/dsp/decibels.hpp"
+#include "engine/dsp/fft.hpp"
+
+namespace bandsplit::plot {
+namespace {
+
+constexpr Box kSumBox{76, 64, 1176, 274};
+constexpr Box kBandsBox{76, 324, 1176, 704};
+constexpr double kLowestBandDb = -120;
+constexpr std::array<std::uint32_t, 6> kBandColours{0x1f63b8, 0xe0731d, 0x2b9348, 0xc7303f, 0x7b4fb5, 0x12939e};
+
+/// Measures filters at each pixel of a frequency scale.
+class ResponseMeter {
+public:
+    ResponseMeter(const BankSpec& spec, const Scale& hz)
+        : rateHz_(spec.rateHz),
+          hz_(hz),
+          fft_(fastFftSize(std::max<std::size_t>(4 * spec.taps, 65536))),
+          padded_(fft_.size()),
+          spectrum_(fft_.bins()) {}
+
+    /// Where a pixel spans several side lobes it gets the highest.
+    std::vector<double> levelsDb(const std::vector<float>& filter, double gain) {
+        // With the centre tap first, a linear-phase filter's spectrum is real, and smooth through its zeros.
+        const auto centre = filter.begin() + static_cast<std::ptrdiff_t>(filter.size() / 2);
+        std::copy(centre, filter.end(), padded_.begin());
+        std::copy_backward(filter.begin(), centre, padded_.end());
+        fft_.forward(padded_.data(), spectrum_.data());
+        std::vector<double> levels;
+        for (int i = 0; i <= hz_.pixels(); ++i) {
+            const double x = hz_.lowPixel + i;
+            double amplitude = std::abs(interpolated(binAt(x)));
+            if (amplitude < 1e-3) {
+                const auto last = static_cast<std::size_t>(binAt(x + 0.5));
+                for (auto bin = static_cast<std::size_t>(binAt(x - 0.5)) + 1; bin <= last; ++bin) {
+                    amplitude = std::max<double>(amplitude, std::abs(spectrum_[bin].real()));
+                }
+            }
+            levels.push_back(amplitudeToDb(gain * amplitude));
+        }
+        return levels;
+    }
+
+private:
+    double binAt(double x) const { return std::min(hz_.value(x) / rateHz_, 0.5) * static_cast<double>(fft_.size()); }
+
+    double interpolated(double bin) const {
+        const std::size_t below = std::min(static_cast<std::size_t>(bin), spectrum_.size() - 2);
+        return std::lerp(spectrum_[below].real(), spectrum_[below + 1].real(), bin - static_cast<double>(below));
+    }
+
+    double rateHz_;
+    Scale hz_;
+    RealFft fft_;
+    AlignedBuffer<float> padded_;
+    AlignedBuffer<Complex> spectrum_;
+};
+
+/// Leaves out the stretches that lie under the scale, which are most of a narrow band's curve.
+std::vector<Point> responseCurve(const std::vector<double>& levelsDb, const Scale& hz, const Scale& db) {
+    std::vector<Point> points;
+    for (std::size_t i = 0; i < levelsDb.size(); ++i) {
+        const bool inner = i > 0 && i + 1 < levelsDb.size();
+        if (inner && std::max({levelsDb[i - 1], levelsDb[i], levelsDb[i + 1]}) < db.low) continue;
+        points.push_back({hz.lowPixel + static_cast<double>(i), std::min(db.pixel(levelsDb[i]), db.lowPixel + 500)});
+    }
+    return points;
+}
+
+void drawSum(Canvas& canvas, const Bank& bank, const std::vector<float>& gains, ResponseMeter& meter, const Scale& hz) {
+    const std::vector<double> levels = meter.levelsDb(bank.impulseResponse(gains), 1);
+    const auto [lowestDb, highestDb] = std::ranges::minmax(levels);
+    const Scale db{std::clamp(3 * std::floor(lowestDb / 3 - 0.2), -48.0, -3.0),
+                   std::max(3.0, 3 * std::ceil(highestDb / 3 + 0.2)), kSumBox.bottom, kSumBox.top};
+    drawGrid(canvas, kSumBox, Side::bottom, hz, hzTicks(hz, 34));
+    drawGrid(canvas, kSumBox, Side::left, db, gainTicks(db, 20));
+    canvas.clip(kSumBox);
+    canvas.stroke(responseCurve(levels, hz, db), {kInk, 2});
+    for (std::size_t band = 0; band < bank.bands() && bank.bands() <= 128; ++band) {
+        const Point asked{hz.pixel(bank.spec().layout.centresHz[band]), db.pixel(amplitudeToDb(gains[band]))};
+        canvas.fill(Box{asked.x - 3, asked.y - 3, asked.x + 3, asked.y + 3},
+                    {kBandColours[band % kBandColours.size()]});
+    }
+    canvas.unclip();
+    drawFrame(canvas, kSumBox);
+    drawAxis(canvas, kSumBox, Side::bottom, hz, hzTicks(hz, 34), "");
+    drawAxis(canvas, kSumBox, Side::left, db, gainTicks(db, 20), "sum of the bands, dB");
+}
+
+void drawBands(Canvas& canvas, const Bank& bank, const std::vector<float>& gains, ResponseMeter& meter,
+               const Scale& hz) {
+    const double topDb = std::max(0.0, amplitudeToDb(std::ranges::max(gains))) + 14;
+    const Scale db{kLowestBandDb, topDb, kBandsBox.bottom, kBandsBox.top};
+    drawGrid(canvas, kBandsBox, Side::bottom, hz, hzTicks(hz, 34));
+    drawGrid(canvas, kBandsBox, Side::left, db, evenTicks(db, 30));
+    canvas.clip(kBandsBox);
+    double labelledUpTo = kBandsBox.left;
+    for (std::size_t band = 0; band < bank.bands(); ++band) {
+        if (bank.shapes().isIdle(band)) continue;
+        const Colour colour{kBandColours[band % kBandColours.size()]};
+        const std::vector<double> levels = meter.levelsDb(bank.bandImpulseResponse(band), gains[band]);
+        canvas.stroke(responseCurve(levels, hz, db),
+                      {colour, bank.bands() > 64 ? 0.7 : 1.3, !bank.shapes().isResolved(band)});
+
+        const std::string number = std::to_string(band + 1);
+        const TextStyle style{colour, Anchor::middle, 12, true};
+        const double x = hz.pixel(bank.spec().layout.centresHz[band]);
+        const double halfWidth = canvas.textWidth(number, style) / 2 + 2;
+        if (x - halfWidth < labelledUpTo || x + halfWidth > kBandsBox.right + 2) continue;
+        canvas.text({x, kBandsBox.top + 13}, number, style);
+        labelledUpTo = x + halfWidth;
+    }
+    canvas.unclip();
+    drawFrame(canvas, kBandsBox);
+    drawAxis(canvas, kBandsBox, Side::bottom, hz, hzTicks(hz, 34), "frequency, Hz");
+    drawAxis(canvas, kBandsBox, Side::left, db, evenTicks(db, 30), "each band, dB");
+}
+
+}  // namespace
+
+void saveBankPlot(const std::string& path, const Settings& settings, double rateHz) {
+    Canvas canvas(path, 1200, 760);
+    const Bank bank(bankSpec(settings, rateHz));
+    const BankSpec& spec = bank.spec();
+    const std::vector<float> gains = bandGains(settings);
+    const double lowHz = std::clamp(spec.layout.centresHz.front() / 2.0, 1.0, 20.0);
+    const Scale hz{lowHz, rateHz / 2, kSumBox.left, kSumBox.right, true};
+
+    const auto latency = static_cast<double>(Geometry(settings, {.rateHz = rateHz}).latency());
+    drawHeading(canvas, kSumBox,
+                spec.layout.name + ": " + std::to_string(bank.bands()) + (bank.bands() == 1 ? " band" : " bands"),
+                std::to_string(spec.taps) + " taps at " + roundedText(rateHz, 0) + " Hz, " + windowName(spec.window) +
+                    ", softness " + roundedText(spec.softness, 2) + ", latency " +
+                    roundedText(1000 * latency / rateHz, 1) +
+                    " ms. Squares mark the gains asked for; a dashed band is unresolved at this length.");
+    ResponseMeter meter(spec, hz);
+    drawSum(canvas, bank, gains, meter, hz);
+    drawBands(canvas, bank, gains, meter, hz);
+    canvas.save();
+}
+
+}  // namespace bandsplit::plot

@@ -12,8 +12,11 @@ namespace bandsplit {
 
 inline constexpr std::size_t kMaxChannels = 64;
 inline constexpr std::size_t kMaxSplits = 32;
+inline constexpr int kMaxTaps = 131071;
 /// A gain at or below this is silence.
 inline constexpr float kSilentDb = -120;
+inline constexpr float kLoudestGainDb = 24;
+inline constexpr float kLowestThresholdDb = -140;
 
 /// A count of samples on the engine's own clock, which starts at 0 and never wraps.
 using Frame = std::int64_t;

@@ -24,6 +24,8 @@ public:
     /// Null if there is none of that name.
     std::shared_ptr<const Script> find(std::string_view name) const;
     std::vector<std::string> names() const;
+    /// What to tell a user who asked for a preset that find() does not have.
+    std::string whyMissing(std::string_view name) const;
 
 private:
     std::map<std::string, std::shared_ptr<const Script>> presets_;

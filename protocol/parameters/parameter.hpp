@@ -56,11 +56,18 @@ struct Parameter {
     std::string_view usage;
     bool readOnly = false;  // for the automation and host roles; a reading always is
     bool rampable = false;
+    bool inOctaves = false;     // ramps move in equal ratios
+    bool openBelow = false;     // anything lower means `lowest`
+    bool betweenBands = false;  // the last band has none
+    /// The address of the parameter that this one is another scale for.
+    std::string_view scaleOf;
 
     /// Null for the automation and host roles.
     Arguments (*get)(Subject<const Settings>) = nullptr;
     /// Takes what checkArguments() gave. Throws std::invalid_argument with the reason.
     void (*set)(Subject<Settings>, const Arguments&) = nullptr;
+    /// For a setting that is not always saved.
+    bool (*isSaved)(Subject<const Settings>) = nullptr;
 
     bool isPerBand() const { return address.starts_with("/band/N/"); }
     bool isAction() const { return type == Type::trigger || type == Type::command; }
@@ -93,6 +100,9 @@ Arguments checkArguments(const Parameter& parameter, const Arguments& arguments)
 // For the arguments of commands. They throw std::invalid_argument with the reason.
 double numberFrom(const Argument& argument, std::string_view unit = "");
 std::string textFrom(const Argument& argument);
+
+/// Joins each unit that was typed as a word of its own to the number before it.
+Arguments joinUnits(const Arguments& arguments);
 
 /// The value that a fresh daemon has; empty if there is none.
 Arguments defaultValue(const Target& target);

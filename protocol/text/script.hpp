@@ -36,6 +36,9 @@ struct Script {
 /// Throws ScriptError.
 Script parseScript(std::string_view bytes, std::string source);
 
+/// The bytes of a file of up to 256 MB. Throws std::runtime_error with the cause.
+std::string readTextFile(const std::string& path);
+
 /// Reads the file and parses it. Throws std::runtime_error with the cause.
 Script readScriptFile(const std::string& path);
 

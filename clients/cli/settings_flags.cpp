@@ -1,0 +1,33 @@
+#include "clients/cli/settings_flags.hpp"
+
+#include "engine/named_choice.hpp"
+#include "protocol/saved_presets.hpp"
+#include "protocol/startup.hpp"
+
+namespace bandsplit {
+
+std::vector<Option> SettingsFlags::addedTo(std::vector<Option> others) {
+    others.push_back({"--preset", &preset, "A built-in or saved preset's name, or a file"});
+    others.push_back({"--set", &setLines, "A line such as '/band/3/gain -6', applied after the preset; may repeat"});
+    return others;
+}
+
+Settings SettingsFlags::settings(const StreamFormat& format) const {
+    return settingsFromFlags({}, preset, setLines, format, offlinePresets());
+}
+
+const PresetLibrary& offlinePresets() {
+    static const PresetLibrary presets = [] {
+        PresetLibrary library;
+        addSavedPresets(library, defaultStateFolder("bandsplit"));
+        return library;
+    }();
+    return presets;
+}
+
+double checkRate(double rateHz) {
+    if (rateHz >= 1000 && rateHz <= 768000) return rateHz;
+    throw std::runtime_error("the sample rate is " + numberText(rateHz) + " Hz, but must be from 1000 to 768000");
+}
+
+}  // namespace bandsplit

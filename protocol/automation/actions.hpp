@@ -1,0 +1,20 @@
+#pragma once
+
+#include <optional>
+
+#include "protocol/automation/desk.hpp"
+
+namespace bandsplit {
+
+/// Carries out a parameter of the automation role, given checked arguments. Throws std::invalid_argument or
+/// ScriptError.
+void runAction(Desk& desk, const Parameter& parameter, const Arguments& arguments, const Occasion& occasion);
+
+/// Applies the loaded script's untimed lines, and plays the rest with time 0 on `inputFrame`, or else as soon as those
+/// have faded in. Throws as runAction() does.
+void startScript(Desk& desk, const Occasion& occasion, std::optional<Frame> inputFrame);
+
+/// The value of a parameter of that role that can be read.
+Arguments readPlayback(const Playback& playback, const Parameter& parameter);
+
+}  // namespace bandsplit

@@ -1,0 +1,150 @@
+#include <stdexcept>
+
+#include "engine/dsp/decibels.hpp"
+#include "engine/named_choice.hpp"
+#include "protocol/parameters/rows.hpp"
+
+namespace bandsplit {
+namespace {
+
+// dB = 48 (x - 0.5) from the knee up. Below it the amplitude falls on a straight line to silence.
+constexpr double kFaderSpanDb = 48;
+constexpr double kFaderKnee = 0.1;
+constexpr double kFaderKneeDb = kFaderSpanDb * (kFaderKnee - 0.5);
+
+Arguments getFader(Reading subject) {
+    const float db = memberOf(subject, &BandSettings::gainDb);
+    if (db >= kFaderKneeDb) return {db / kFaderSpanDb + 0.5};
+    return {kFaderKnee * linearGain(db) / dbToAmplitude(kFaderKneeDb)};
+}
+
+void setFader(Writing subject, const Arguments& arguments) {
+    const auto position = fromArgument<double>(arguments[0]);
+    const double db =
+        position >= kFaderKnee ? kFaderSpanDb * (position - 0.5) : kFaderKneeDb + amplitudeToDb(position / kFaderKnee);
+    memberOf(subject, &BandSettings::gainDb) = std::max(static_cast<float>(db), kSilentDb);
+}
+
+Arguments getEdge(Reading subject) {
+    const std::vector<float>& edgesHz = subject.settings.layout.edgesHz;
+    return subject.band < edgesHz.size() ? Arguments{toArgument(edgesHz[subject.band])} : Arguments();
+}
+
+void setEdge(Writing subject, const Arguments& arguments) {
+    if (subject.settings.layout.weights) throw std::invalid_argument("overlapping bands have no edges to move");
+    std::vector<float> edgesHz = subject.settings.layout.edgesHz;
+    const std::size_t edge = subject.band;
+    const auto hz = fromArgument<float>(arguments[0]);
+    if (edge > 0 && hz <= edgesHz[edge - 1]) {
+        throw std::invalid_argument("the edge must stay above its neighbour at " + numberText(edgesHz[edge - 1]) +
+                                    " Hz");
+    }
+    if (edge + 1 < edgesHz.size() && hz >= edgesHz[edge + 1]) {
+        throw std::invalid_argument("the edge must stay below its neighbour at " + numberText(edgesHz[edge + 1]) +
+                                    " Hz");
+    }
+    edgesHz[edge] = hz;
+    changeLayout(subject.settings, layoutFromEdges(std::move(edgesHz)));
+    setThresholdsFromNoise(subject);
+}
+
+void setSplit(Writing subject, const Arguments& arguments) {
+    if (fromArgument<std::size_t>(arguments[0]) > subject.format.splits) {
+        throw std::invalid_argument("there is no such split: --splits is " + std::to_string(subject.format.splits));
+    }
+    memberOf(subject, &BandSettings::split) = fromArgument<int>(arguments[0]);
+}
+
+/// The row that holds one member of all bands, with the range of the row for one band.
+template <auto Member>
+Parameter forAllBands(Parameter row, std::string_view address, std::string_view description) {
+    row.address = address;
+    row.description = description;
+    row.type = row.type == Type::number ? Type::numbers : Type::integers;
+    row.role = Role::setting;
+    row.rampable = false;
+    row.get = [](Reading s) {
+        Arguments arguments;
+        arguments.reserve(s.settings.bands.size());
+        for (const BandSettings& band : s.settings.bands) arguments.push_back(toArgument(band.*Member));
+        return arguments;
+    };
+    row.set = [](Writing s, const Arguments& arguments) {
+        if (arguments.size() != s.settings.bands.size()) {
+            throw std::invalid_argument("needs one value for each of the " + std::to_string(s.settings.bands.size()) +
+                                        " bands, but got " + std::to_string(arguments.size()));
+        }
+        for (std::size_t band = 0; band < arguments.size(); ++band) {
+            auto& value = s.settings.bands[band].*Member;
+            value = fromArgument<std::remove_reference_t<decltype(value)>>(arguments[band]);
+        }
+    };
+    return row;
+}
+
+}  // namespace
+
+std::vector<Parameter> bandParameters() {
+    const Parameter gain = field<&BandSettings::gainDb>({.address = "/band/N/gain",
+                                                         .role = Role::view,
+                                                         .lowest = kSilentDb,
+                                                         .highest = kLoudestGainDb,
+                                                         .unit = "dB",
+                                                         .description = "The band's gain; -120 or less is silence.",
+                                                         .rampable = true,
+                                                         .openBelow = true});
+    const Parameter threshold = field<&BandSettings::thresholdDb>({.address = "/band/N/threshold",
+                                                                   .role = Role::view,
+                                                                   .lowest = kLowestThresholdDb,
+                                                                   .unit = "dBFS",
+                                                                   .description = "The band's gate threshold.",
+                                                                   .rampable = true});
+    const Parameter mute = field<&BandSettings::mute>(
+        {.address = "/band/N/mute", .role = Role::view, .description = "Silences the band."});
+    const Parameter solo = field<&BandSettings::solo>(
+        {.address = "/band/N/solo", .role = Role::view, .description = "Silences the bands that are not soloed."});
+    const Parameter gate = field<&BandSettings::gate>(
+        {.address = "/band/N/gate", .role = Role::view, .description = "Whether the gate acts on the band."});
+    return {
+        gain,
+        {.address = "/band/N/fader",
+         .role = Role::view,
+         .highest = 1,
+         .description = "The same gain as a fader: dB = 48 (x - 0.5) from 0.1 up, and linear to silence below.",
+         .rampable = true,
+         .scaleOf = gain.address,
+         .get = getFader,
+         .set = setFader},
+        mute,
+        solo,
+        {.address = "/band/N/edge",
+         .role = Role::view,
+         .lowest = kLowestEdgeHz,
+         .highest = kHighestEdgeHz,
+         .unit = "Hz",
+         .description = "The band's upper edge, between its neighbours. The last band has none.",
+         .rampable = true,
+         .inOctaves = true,
+         .betweenBands = true,
+         .get = getEdge,
+         .set = setEdge},
+        threshold,
+        gate,
+        {.address = "/band/N/split",
+         .type = Type::integer,
+         .highest = kMaxSplits,
+         .description =
+             "The band's split output, or 0 for none. It starts as N, or the last split, and a new number of "
+             "bands resets it.",
+         .get = [](Reading s) { return Arguments{toArgument(splitOfBand(s.settings, s.band, s.format.splits))}; },
+         .set = setSplit,
+         .isSaved = [](Reading s) { return memberOf(s, &BandSettings::split) != BandSettings::kOwnSplit; }},
+        forAllBands<&BandSettings::gainDb>(gain, "/bands/gains", "Every band's gain."),
+        forAllBands<&BandSettings::thresholdDb>(threshold, "/bands/thresholds", "Every band's threshold."),
+        forAllBands<&BandSettings::mute>(mute, "/bands/mutes", "Every band's mute."),
+        forAllBands<&BandSettings::solo>(solo, "/bands/solos", "Every band's solo."),
+        forAllBands<&BandSettings::gate>(gate, "/bands/gates", "Every band's gate switch."),
+    };
+}
+
+}  // namespace bandsplit

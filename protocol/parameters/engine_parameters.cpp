@@ -1,0 +1,67 @@
+#include <stdexcept>
+
+#include "protocol/parameters/rows.hpp"
+
+namespace bandsplit {
+namespace {
+
+void setTaps(Writing subject, const Arguments& arguments) {
+    const int taps = fromArgument<int>(arguments[0]);
+    if (taps % 2 == 0) {
+        throw std::invalid_argument("the length must be odd, such as " + std::to_string(taps - 1) + " or " +
+                                    std::to_string(taps + 1));
+    }
+    subject.settings.taps = taps;
+}
+
+void setHop(Writing subject, const Arguments& arguments) {
+    const int hop = fromArgument<int>(arguments[0]);
+    if (hop > 1 && hop < 16) throw std::invalid_argument("the hop is 16 to 4096, or 1 for the direct form");
+    subject.settings.hop = hop;
+}
+
+}  // namespace
+
+std::vector<Parameter> engineParameters() {
+    return {
+        field<&Settings::taps>({.address = "/engine/taps",
+                                .lowest = 15,
+                                .highest = kMaxTaps,
+                                .unit = "samples",
+                                .description = "Filter length, odd. Counted at 48 kHz and scaled with the rate.",
+                                .set = setTaps}),
+        field<&Settings::hop>({.address = "/engine/hop",
+                               .lowest = 1,
+                               .highest = 4096,
+                               .unit = "samples",
+                               .description =
+                                   "Frame step, from 16, scaled with the rate by powers of two. 1 selects the "
+                                   "sample-by-sample direct form, for short filters.",
+                               .set = setHop}),
+        {.address = "/engine/window",
+         .type = Type::text,
+         .description = "The window of every edge. chebyshev and kaiser take 20 to 140 dB, rife-vincent 1 to 4.",
+         .choices = {"chebyshev:80", "kaiser:80", "blackman-harris", "hann", "hamming", "rife-vincent:4",
+                     "rectangular"},
+         .openChoices = true,
+         .get = [](Reading s) { return Arguments{windowName(s.settings.window)}; },
+         .set = [](Writing s, const Arguments& a) { s.settings.window = parseWindow(std::get<std::string>(a[0])); }},
+        field<&Settings::lookaheadMs>({.address = "/engine/lookahead",
+                                       .highest = 500,
+                                       .unit = "ms",
+                                       .description = "Delay added so that the gate opens earlier."}),
+        field<&Settings::fadeMs>({.address = "/engine/fade",
+                                  .highest = 10000,
+                                  .unit = "ms",
+                                  .description = "The time that a change takes; at least one hop.",
+                                  .rampable = true}),
+        {.address = "/engine/latency",
+         .type = Type::integer,
+         .role = Role::reading,
+         .unit = "samples",
+         .description = "(taps - 1) / 2 + hop + look-ahead, at the present rate.",
+         .get = [](Reading s) { return Arguments{toArgument(Geometry(s.settings, s.format).latency())}; }},
+    };
+}
+
+}  // namespace bandsplit

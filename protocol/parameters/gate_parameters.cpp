@@ -1,0 +1,97 @@
+#include "engine/dsp/decibels.hpp"
+#include "engine/gate/noise_profile.hpp"
+#include "protocol/parameters/rows.hpp"
+
+namespace bandsplit {
+namespace {
+
+void setMultiple(Writing subject, const Arguments& arguments) {
+    subject.settings.gate.multiple = fromArgument<float>(arguments[0]);
+    setThresholdsFromNoise(subject);
+}
+
+void setProfile(Writing subject, const Arguments& arguments) {
+    subject.settings.gate.noise = std::make_shared<const NoiseProfile>(toFloats(arguments));
+    setThresholdsFromNoise(subject);
+}
+
+}  // namespace
+
+void setThresholdsFromNoise(Writing subject) {
+    Settings& settings = subject.settings;
+    if (!settings.gate.noise) return;
+    const std::vector<float> levelsDb =
+        settings.gate.noise->bandLevelsDb(BandShapes(bankSpec(settings, subject.format.rateHz)));
+    const auto marginDb = static_cast<float>(amplitudeToDb(settings.gate.multiple));
+    for (std::size_t band = 0; band < levelsDb.size(); ++band) {
+        settings.bands[band].thresholdDb = std::clamp(levelsDb[band] + marginDb, kLowestThresholdDb, 0.0F);
+    }
+}
+
+std::vector<Parameter> gateParameters() {
+    return {
+        field<&GateSettings::enable>({.address = "/gate/enable", .description = "Whether the gate acts."}),
+        field<&GateSettings::law>(
+            {.address = "/gate/law",
+             .description = "expander is Moorer and Berger's equation 8; wiener is for denoising.",
+             .choices = {"expander", "wiener"}}),
+        field<&GateSettings::sharpness>({.address = "/gate/sharpness",
+                                         .lowest = 0.1,
+                                         .highest = 20,
+                                         .description = "The expander's r: 1 is gentle and 5 is a gate.",
+                                         .rampable = true}),
+        field<&GateSettings::floorDb>({.address = "/gate/floor",
+                                       .lowest = kSilentDb,
+                                       .unit = "dB",
+                                       .description = "The gain of a closed band.",
+                                       .rampable = true,
+                                       .openBelow = true}),
+        field<&GateSettings::attackMs>({.address = "/gate/attack",
+                                        .highest = 1000,
+                                        .unit = "ms",
+                                        .description = "The time constant of opening.",
+                                        .rampable = true}),
+        field<&GateSettings::releaseMs>({.address = "/gate/release",
+                                         .highest = 10000,
+                                         .unit = "ms",
+                                         .description = "The time constant of closing.",
+                                         .rampable = true}),
+        field<&GateSettings::link>({.address = "/gate/link", .description = "Whether all channels get one gain."}),
+        field<&GateSettings::multiple>(
+            {.address = "/gate/multiple",
+             .lowest = 0.1,
+             .highest = 100,
+             .description = "Sets the thresholds to this multiple of the learned noise's RMS.",
+             .rampable = true,
+             .set = setMultiple}),
+        field<&GateSettings::learning>(
+            {.address = "/noise/learn",
+             .role = Role::transient,
+             .description = "1 starts to learn the noise; 0 ends the run and sets the thresholds."}),
+        field<&GateSettings::adapt>(
+            {.address = "/noise/adapt", .description = "Follows drifting noise, with or without a profile."}),
+        field<&GateSettings::listen>({.address = "/noise/listen", .description = "Plays what the gate removes."}),
+        {.address = "/noise/clear",
+         .type = Type::trigger,
+         .role = Role::view,
+         .description = "Forgets the noise profile. The thresholds stay.",
+         .set = [](Writing s, const Arguments& /*fires*/) { s.settings.gate.noise.reset(); }},
+        {.address = "/noise/learned",
+         .type = Type::toggle,
+         .role = Role::reading,
+         .highest = 1,
+         .description = "Whether there is a noise profile.",
+         .get = [](Reading s) { return Arguments{toArgument(s.settings.gate.noise != nullptr)}; }},
+        {.address = "/noise/profile",
+         .type = Type::numbers,
+         .description = "The noise profile, as presets and state keep it. Setting it sets the thresholds.",
+         .get =
+             [](Reading s) {
+                 return s.settings.gate.noise ? toArguments(s.settings.gate.noise->numbers()) : Arguments();
+             },
+         .set = setProfile,
+         .isSaved = [](Reading s) { return s.settings.gate.noise != nullptr; }},
+    };
+}
+
+}  // namespace bandsplit

@@ -1,0 +1,43 @@
+#include "protocol/parameters/rows.hpp"
+
+namespace bandsplit {
+namespace {
+
+Parameter hostReading(std::string_view address, Type type, std::string_view unit, std::string_view description) {
+    return {.address = address,
+            .type = type,
+            .role = Role::host,
+            .unit = unit,
+            .description = description,
+            .readOnly = true};
+}
+
+Parameter hostCommand(std::string_view address, std::string_view usage, std::string_view description) {
+    return {.address = address, .type = Type::command, .role = Role::host, .description = description, .usage = usage};
+}
+
+}  // namespace
+
+std::vector<Parameter> hostParameters() {
+    return {
+        hostCommand("/preset/save", "name", "Saves the settings under a name."),
+        hostReading("/preset/list", Type::texts, "", "The names of the built-in and saved presets."),
+        hostReading("/meter/input", Type::numbers, "dBFS", "Each input channel's peak level."),
+        hostReading("/meter/output", Type::numbers, "dBFS", "Each output channel's peak level."),
+        hostReading("/meter/bands", Type::numbers, "dBFS", "The input's level in each band."),
+        hostReading("/meter/reduction", Type::numbers, "dB", "The gate's gain in each band."),
+        hostReading("/meter/spectrum", Type::numbers, "dBFS", "The level at each of /analysis/frequencies."),
+        hostReading("/status/jack", Type::toggle, "", "1 while connected to JACK."),
+        hostReading("/status/rate", Type::integer, "Hz", "The sample rate."),
+        hostReading("/status/period", Type::integer, "samples", "JACK's period."),
+        hostReading("/status/load", Type::number, "%", "JACK's DSP load."),
+        hostReading("/status/xruns", Type::integer, "", "Xruns since the daemon started."),
+        hostCommand("/subscribe", "pattern [per-second]", "Sends the present values, then their changes."),
+        hostCommand("/unsubscribe", "[pattern]", "Ends one subscription, or all."),
+        hostCommand("/reply-port", "port", "Sends UDP replies to another port of the sender's host."),
+        hostCommand("/ping", "", "Answers /pong."),
+        hostCommand("/sync", "n", "Answers /synced n once all earlier messages have reached the audio engine."),
+    };
+}
+
+}  // namespace bandsplit

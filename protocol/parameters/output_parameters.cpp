@@ -1,0 +1,28 @@
+#include "protocol/parameters/rows.hpp"
+
+namespace bandsplit {
+
+std::vector<Parameter> outputParameters() {
+    return {
+        field<&Settings::masterGainDb>({.address = "/master/gain",
+                                        .lowest = kSilentDb,
+                                        .highest = kLoudestGainDb,
+                                        .unit = "dB",
+                                        .description = "The gain of the main output and the splits.",
+                                        .rampable = true,
+                                        .openBelow = true}),
+        field<&Settings::masterMute>(
+            {.address = "/master/mute", .description = "Silences every output, bypassed or not."}),
+        field<&Settings::bypass>(
+            {.address = "/master/bypass",
+             .description = "Makes the main output the delayed input. The splits stay as they are."}),
+        field<&Settings::analysisMethod>(
+            {.address = "/analysis/method",
+             .description = "The spectrum's method: constant-Q transform or bounded-Q fast filter bank.",
+             .choices = {"cqt", "bqffb"}}),
+        field<&Settings::analysisSource>(
+            {.address = "/analysis/source", .description = "What the spectrum shows.", .choices = {"input", "output"}}),
+    };
+}
+
+}  // namespace bandsplit

@@ -1,0 +1,95 @@
+#pragma once
+
+#include <algorithm>
+#include <type_traits>
+#include <vector>
+
+#include "protocol/parameters/parameter.hpp"
+
+// The sections of the parameter table, and what they are written with.
+namespace bandsplit {
+
+std::vector<Parameter> engineParameters();
+std::vector<Parameter> layoutParameters();
+std::vector<Parameter> gateParameters();
+std::vector<Parameter> bandParameters();
+std::vector<Parameter> outputParameters();
+std::vector<Parameter> automationParameters();
+std::vector<Parameter> hostParameters();
+
+using Reading = Subject<const Settings>;
+using Writing = Subject<Settings>;
+
+/// If there is a noise profile, sets every threshold to /gate/multiple times the noise in its band.
+void setThresholdsFromNoise(Writing subject);
+
+template <typename Value>
+Argument toArgument(Value value) {
+    if constexpr (std::is_floating_point_v<Value>) {
+        return static_cast<double>(value);
+    } else {
+        return static_cast<std::int32_t>(value);
+    }
+}
+
+template <typename Values>
+Arguments toArguments(const Values& values) {
+    Arguments arguments;
+    arguments.reserve(values.size());
+    for (const auto value : values) arguments.push_back(toArgument(value));
+    return arguments;
+}
+
+/// For an argument that has been checked.
+template <typename Value>
+Value fromArgument(const Argument& argument) {
+    return static_cast<Value>(
+        std::get<std::conditional_t<std::is_floating_point_v<Value>, double, std::int32_t>>(argument));
+}
+
+inline std::vector<float> toFloats(std::span<const Argument> arguments) {
+    std::vector<float> values;
+    values.reserve(arguments.size());
+    for (const Argument& argument : arguments) values.push_back(fromArgument<float>(argument));
+    return values;
+}
+
+/// The member of the subject's Settings, GateSettings or BandSettings.
+template <typename Value, typename Owner, typename SettingsType>
+auto& memberOf(Subject<SettingsType> subject, Value Owner::* member) {
+    if constexpr (std::is_same_v<Owner, BandSettings>) {
+        return subject.settings.bands[subject.band].*member;
+    } else if constexpr (std::is_same_v<Owner, GateSettings>) {
+        return subject.settings.gate.*member;
+    } else {
+        return subject.settings.*member;
+    }
+}
+
+/// Completes a row that stands for one member. An enum's values are its `choices`, in order.
+template <auto Member>
+Parameter field(Parameter row) {
+    using Value = std::remove_reference_t<decltype(memberOf(std::declval<Writing>(), Member))>;
+    if constexpr (std::is_enum_v<Value>) {
+        static const std::vector<std::string_view> names = row.choices;
+        row.type = Type::text;
+        row.get = [](Reading s) {
+            return Arguments{std::string(names.at(static_cast<std::size_t>(memberOf(s, Member))))};
+        };
+        row.set = [](Writing s, const Arguments& a) {
+            memberOf(s, Member) =
+                static_cast<Value>(std::find(names.begin(), names.end(), std::get<std::string>(a[0])) - names.begin());
+        };
+    } else {
+        row.type = std::is_same_v<Value, bool> ? Type::toggle
+                   : std::is_integral_v<Value> ? Type::integer
+                                               : Type::number;
+        if (row.type == Type::toggle) row.highest = 1;
+        row.get = [](Reading s) { return Arguments{toArgument(memberOf(s, Member))}; };
+        if (row.set == nullptr)
+            row.set = [](Writing s, const Arguments& a) { memberOf(s, Member) = fromArgument<Value>(a[0]); };
+    }
+    return row;
+}
+
+}  // namespace bandsplit

@@ -67,6 +67,8 @@ NoiseProfile::NoiseProfile(std::span<const float> numbers) : numbers_(numbers.be
     if (!numbers.empty()) refuseProfile("numbers are left over after the last channel");
 }
 
+NoiseProfile NoiseProfile::white() { return NoiseProfile(std::array<float, 5>{kVersion, 1, 1, 1, 0}); }
+
 double NoiseProfile::power(std::size_t channel, double lowHz, double highHz) const {
     const std::vector<Step>& steps = channels_[channel % channels_.size()];
     auto step = std::ranges::upper_bound(steps.begin(), steps.end() - 1, lowHz, {}, &Step::upperHz);
@@ -85,23 +87,28 @@ double NoiseProfile::meanPower(double lowHz, double highHz) const {
 }
 
 std::vector<float> NoiseProfile::bandLevelsDb(const BandShapes& shapes) const {
+    std::vector<float> levelsDb;
+    levelsDb.reserve(shapes.bands());
+    for (const double power : bandPowers(shapes)) levelsDb.push_back(static_cast<float>(powerToDb(power)));
+    return levelsDb;
+}
+
+std::vector<double> NoiseProfile::bandPowers(const BandShapes& shapes) const {
     const auto& weights = shapes.spec().layout.weights;
     const std::size_t slices = weights ? std::max<std::size_t>(64, weights->channels()) : 10;
-    std::vector<float> levelsDb(shapes.bands());
+    std::vector<double> powers(shapes.bands());
     for (std::size_t band = 0; band < shapes.bands(); ++band) {
         const std::array<double, 4> bounds = slopeBoundsHz(shapes, band);
-        double sum = 0;
         for (std::size_t part = 0; part + 1 < bounds.size(); ++part) {
             const double sliceHz = (bounds[part + 1] - bounds[part]) / static_cast<double>(slices);
             for (std::size_t slice = 0; slice < slices && sliceHz > 0; ++slice) {
                 const double lowHz = bounds[part] + static_cast<double>(slice) * sliceHz;
                 const double response = shapes.bandResponse(band, lowHz + sliceHz / 2);
-                if (response != 0) sum += response * response * meanPower(lowHz, lowHz + sliceHz);
+                if (response != 0) powers[band] += response * response * meanPower(lowHz, lowHz + sliceHz);
             }
         }
-        levelsDb[band] = static_cast<float>(powerToDb(sum));
     }
-    return levelsDb;
+    return powers;
 }
 
 }  // namespace bandsplit

@@ -20,12 +20,16 @@ public:
 
     /// From the list that numbers() gave. Throws std::invalid_argument with the reason.
     explicit NoiseProfile(std::span<const float> numbers);
+    /// 0 dBFS in every Hz.
+    static NoiseProfile white();
 
     /// The whole profile as a flat list, for presets and state.
     const std::vector<float>& numbers() const { return numbers_; }
 
     /// The noise's RMS level in each band, in dBFS, from the mean power of the channels.
     std::vector<float> bandLevelsDb(const BandShapes& shapes) const;
+    /// The same as amplitudes squared.
+    std::vector<double> bandPowers(const BandShapes& shapes) const;
 
     std::size_t channels() const { return channels_.size(); }
     /// The power between two frequencies; a full-scale sine has 1. Channels past the last repeat from the first.

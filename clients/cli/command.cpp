@@ -3,6 +3,8 @@
 #include <CLI/CLI.hpp>
 #include <iostream>
 
+#include "protocol/message.hpp"
+
 namespace bandsplit {
 namespace {
 
@@ -39,6 +41,10 @@ int runCommandLine(std::vector<Command> commands, int argc, char** argv) {
         return 0;
     } catch (const CLI::ParseError& error) {
         return app.exit(error) == 0 ? 0 : 2;
+    } catch (const Refusal& refusal) {
+        std::cerr << "bandsplit: " << refusal.address() << (refusal.address().empty() ? "" : ": ") << refusal.what()
+                  << '\n';
+        return 1;
     } catch (const std::exception& error) {
         std::cerr << "bandsplit: " << error.what() << '\n';
         return 1;

@@ -1,12 +1,20 @@
 #include "clients/cli/analyze/analyze.hpp"
 #include "clients/cli/command.hpp"
 #include "clients/cli/design_command.hpp"
+#include "clients/cli/remote/commands.hpp"
 #include "clients/cli/render_command.hpp"
 
 int main(int argc, char** argv) {
     using namespace bandsplit;
     return runCommandLine(
         {
+            sendCommand(),
+            getCommand(),
+            watchCommand(),
+            statusCommand(),
+            meterCommand(),
+            playCommand(),
+            recordCommand(),
             renderCommand(),
             designCommand(),
             analyzeCommand(),

@@ -1,3 +1,4 @@
+#include "engine/analysis/live_meters.hpp"
 #include "protocol/parameters/rows.hpp"
 
 namespace bandsplit {
@@ -22,6 +23,13 @@ std::vector<Parameter> outputParameters() {
              .choices = {"cqt", "bqffb"}}),
         field<&Settings::analysisSource>(
             {.address = "/analysis/source", .description = "What the spectrum shows.", .choices = {"input", "output"}}),
+        {.address = "/analysis/frequencies",
+         .type = Type::numbers,
+         .role = Role::reading,
+         .unit = "Hz",
+         .description = "The centre of each of the spectrum's bins.",
+         .get =
+             [](Reading s) { return toArguments(spectrumFrequenciesHz(s.settings.analysisMethod, s.format.rateHz)); }},
     };
 }
 

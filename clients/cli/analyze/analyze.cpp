@@ -10,6 +10,7 @@
 #include "clients/cli/files/audio_block.hpp"
 #include "clients/cli/files/audio_reader.hpp"
 #include "clients/cli/files/progress.hpp"
+#include "clients/cli/flag_range.hpp"
 #include "clients/cli/labels.hpp"
 #include "clients/cli/plot/spectrum_plot.hpp"
 #include "engine/analysis/spectrogram.hpp"

@@ -5,6 +5,7 @@
 #include <limits>
 #include <stdexcept>
 
+#include "clients/cli/flag_range.hpp"
 #include "clients/cli/labels.hpp"
 #include "engine/analysis/bounded_q.hpp"
 #include "engine/analysis/constant_q.hpp"
@@ -96,11 +97,6 @@ void chooseLinear(ChosenMethod& chosen, const MethodFlags& flags, double rateHz)
 }
 
 }  // namespace
-
-void checkFlagRange(const std::string& flag, std::optional<double> value, double lowest, double highest) {
-    if (!value || (*value >= lowest && *value <= highest)) return;
-    throw std::invalid_argument(flag + " must be from " + roundedText(lowest, 3) + " to " + roundedText(highest, 3));
-}
 
 ChosenMethod chooseMethod(const MethodFlags& flags, double rateHz) {
     const bool linear = flags.method == "fft" || flags.method == "ffb";

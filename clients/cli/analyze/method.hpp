@@ -35,7 +35,4 @@ struct ChosenMethod {
 /// Throws std::invalid_argument, before any long work, if a flag is past its limits.
 ChosenMethod chooseMethod(const MethodFlags& flags, double rateHz);
 
-/// Throws std::invalid_argument unless the value is within the limits; NaN is not.
-void checkFlagRange(const std::string& flag, std::optional<double> value, double lowest, double highest);
-
 }  // namespace bandsplit

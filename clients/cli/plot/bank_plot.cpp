@@ -28,7 +28,7 @@ public:
           padded_(fft_.size()),
           spectrum_(fft_.bins()) {}
 
-    /// Where a pixel spans several side lobes it gets the highest.
+    /// A pixel that spans several bins gets the highest, so that no side lobe or narrow band is lost.
     std::vector<double> levelsDb(const std::vector<float>& filter, double gain) {
         // With the centre tap first, a linear-phase filter's spectrum is real, and smooth through its zeros.
         const auto centre = filter.begin() + static_cast<std::ptrdiff_t>(filter.size() / 2);
@@ -39,11 +39,9 @@ public:
         for (int i = 0; i <= hz_.pixels(); ++i) {
             const double x = hz_.lowPixel + i;
             double amplitude = std::abs(interpolated(binAt(x)));
-            if (amplitude < 1e-3) {
-                const auto last = static_cast<std::size_t>(binAt(x + 0.5));
-                for (auto bin = static_cast<std::size_t>(binAt(x - 0.5)) + 1; bin <= last; ++bin) {
-                    amplitude = std::max<double>(amplitude, std::abs(spectrum_[bin].real()));
-                }
+            const auto last = static_cast<std::size_t>(binAt(x + 0.5));
+            for (auto bin = static_cast<std::size_t>(binAt(x - 0.5)) + 1; bin <= last; ++bin) {
+                amplitude = std::max<double>(amplitude, std::abs(spectrum_[bin].real()));
             }
             levels.push_back(amplitudeToDb(gain * amplitude));
         }

@@ -1,0 +1,16 @@
+#pragma once
+
+#include "clients/cli/command.hpp"
+
+// The commands that talk to a running daemon.
+namespace bandsplit {
+
+Command sendCommand();
+Command getCommand();
+Command statusCommand();
+Command watchCommand();
+Command playCommand();
+Command recordCommand();
+Command meterCommand();
+
+}  // namespace bandsplit

@@ -1,0 +1,134 @@
+#include <sys/ioctl.h>
+#include <termios.h>
+#include <unistd.h>
+
+#include <cstdlib>
+#include <iostream>
+#include <memory>
+#include <utility>
+
+#include "clients/cli/remote/commands.hpp"
+#include "clients/cli/remote/connection.hpp"
+#include "clients/cli/remote/meter_screen.hpp"
+#include "clients/cli/remote/stop_signals.hpp"
+#include "engine/named_choice.hpp"
+
+namespace bandsplit {
+namespace {
+
+constexpr std::int32_t kScreensPerSecond = 20;
+
+struct MeterFlags {
+    RemoteFlags remote;
+    bool once = false;
+};
+
+std::string environmentText(const char* name) {
+    const char* value = std::getenv(name);
+    return value != nullptr ? value : "";
+}
+
+bool isCapableTerminal() { return isatty(STDOUT_FILENO) != 0 && environmentText("TERM") != "dumb"; }
+
+ScreenStyle presentScreenStyle() {
+    std::string locale;
+    for (const char* name : {"LC_ALL", "LC_CTYPE", "LANG"}) {
+        if (locale.empty()) locale = lowerCase(environmentText(name));
+    }
+    ScreenStyle style{.unicode = locale.find("utf") != std::string::npos,
+                      .colour = isCapableTerminal() && environmentText("NO_COLOR").empty()};
+    winsize size{};
+    if (ioctl(STDOUT_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_col > 0 && size.ws_row > 0) {
+        style.columns = size.ws_col;
+        style.rows = size.ws_row;
+    }
+    return style;
+}
+
+/// While one lives, the terminal shows its second screen and hands over keys as they are pressed.
+class FullScreen {
+public:
+    FullScreen() : hasKeys_(tcgetattr(STDIN_FILENO, &former_) == 0) {
+        termios keys = former_;
+        keys.c_lflag &= ~static_cast<tcflag_t>(ICANON | ECHO);
+        keys.c_cc[VMIN] = keys.c_cc[VTIME] = 0;
+        // Either would leave the shell on this screen.
+        keys.c_cc[VSUSP] = keys.c_cc[VQUIT] = _POSIX_VDISABLE;
+        if (hasKeys_) tcsetattr(STDIN_FILENO, TCSANOW, &keys);
+        std::cout << "\x1b[?1049h\x1b[?25l";
+    }
+
+    ~FullScreen() {
+        std::cout << "\x1b[?25h\x1b[?1049l" << std::flush;
+        if (hasKeys_) tcsetattr(STDIN_FILENO, TCSAFLUSH, &former_);
+    }
+
+    FullScreen(const FullScreen&) = delete;
+    FullScreen& operator=(const FullScreen&) = delete;
+
+    bool quitPressed() const {
+        char key = 0;
+        while (hasKeys_ && read(STDIN_FILENO, &key, 1) == 1) {
+            if (key == 'q' || key == 'Q') return true;
+        }
+        return false;
+    }
+
+    /// Redraws the lines that changed, which keeps it calm over a slow link.
+    void show(std::vector<std::string> lines, const ScreenStyle& style) {
+        std::string bytes;
+        if (std::exchange(columns_, style.columns) != style.columns || lines.size() != shown_.size()) {
+            bytes = "\x1b[2J";
+            shown_.assign(lines.size(), "");
+        }
+        for (std::size_t row = 0; row < lines.size(); ++row) {
+            if (lines[row] != shown_[row]) bytes += "\x1b[" + std::to_string(row + 1) + ";1H\x1b[K" + lines[row];
+        }
+        shown_ = std::move(lines);
+        std::cout << bytes << std::flush;
+    }
+
+private:
+    termios former_{};
+    bool hasKeys_;
+    std::size_t columns_ = 0;
+    std::vector<std::string> shown_;
+};
+
+void showMeters(const MeterFlags& flags) {
+    DaemonConnection daemon(flags.remote);
+    const bool once = flags.once || !isCapableTerminal();
+    std::vector<Message> requests;
+    for (const std::string& address : meterScreenAddresses()) {
+        requests.push_back(once ? Message{address} : Message{"/subscribe", {address, kScreensPerSecond}});
+    }
+    DaemonValues values;
+    for (Message& value : daemon.exchange(requests)) values[value.address] = std::move(value.arguments);
+    if (once) {
+        ScreenStyle style = presentScreenStyle();
+        style.rows -= 1;  // for the prompt
+        for (const std::string& line : drawMeterScreen(flags.remote.name(), values, style)) std::cout << line << '\n';
+        return;
+    }
+
+    StopSignals stop;
+    FullScreen screen;
+    while (!stop.arrived() && !screen.quitPressed()) {
+        const ScreenStyle style = presentScreenStyle();
+        screen.show(drawMeterScreen(flags.remote.name() + " (q quits)", values, style), style);
+        const Deadline nextScreen = deadlineIn(1.0 / kScreensPerSecond);
+        while (auto value = daemon.receive(nextScreen)) values[value->address] = std::move(value->arguments);
+    }
+}
+
+}  // namespace
+
+Command meterCommand() {
+    const auto flags = std::make_shared<MeterFlags>();
+    return {
+        "meter", "Show the daemon's levels, bands, gate reduction and spectrum in the terminal",
+        flags->remote.after({{"--once", &flags->once, "Print one screen and end, as when the output is no terminal"}}),
+        [flags] { showMeters(*flags); }};
+}
+
+}  // namespace bandsplit

@@ -1,0 +1,17 @@
+#pragma once
+
+#include <span>
+#include <string>
+
+#include "protocol/message.hpp"
+
+namespace bandsplit {
+
+/// What `send` puts on the wire: the words, such as "-6", "2kHz" or "on", in the types that the parameter table gives
+/// them. Throws Refusal.
+Message typedMessage(const std::string& address, std::span<const std::string> words);
+
+/// What `get` puts on the wire. Throws Refusal if the address names no value, so it can never fire a trigger.
+Message readingMessage(const std::string& address);
+
+}  // namespace bandsplit

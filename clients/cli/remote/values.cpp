@@ -1,0 +1,108 @@
+// send, get, status and watch.
+
+#include <algorithm>
+#include <limits>
+#include <memory>
+
+#include "clients/cli/flag_range.hpp"
+#include "clients/cli/remote/commands.hpp"
+#include "clients/cli/remote/connection.hpp"
+#include "clients/cli/remote/printing.hpp"
+#include "clients/cli/remote/stop_signals.hpp"
+#include "clients/cli/remote/typed_message.hpp"
+#include "protocol/text/lines.hpp"
+
+namespace bandsplit {
+namespace {
+
+struct ValueFlags {
+    RemoteFlags remote;
+    std::string address;
+    std::vector<std::string> more;
+    bool json = false;
+
+    std::vector<std::string> addresses() const {
+        std::vector<std::string> all{address};
+        all.insert(all.end(), more.begin(), more.end());
+        return all;
+    }
+    Option jsonOption() { return {"--json", &json, "Print JSON"}; }
+};
+
+struct WatchFlags : ValueFlags {
+    int perSecond = 30;
+    std::optional<int> count;
+    std::optional<double> seconds;
+};
+
+void sendValue(const ValueFlags& flags) {
+    const Message message = typedMessage(flags.address, flags.more);
+    printValues(DaemonConnection(flags.remote).exchange(message), false);
+}
+
+void getValues(const ValueFlags& flags, const std::vector<std::string>& addresses) {
+    std::vector<Message> reads(addresses.size());
+    std::ranges::transform(addresses, reads.begin(), readingMessage);
+    printValues(DaemonConnection(flags.remote).exchange(reads), flags.json);
+}
+
+void watchValues(const WatchFlags& flags) {
+    checkFlagRange("--count", flags.count, 1, 2e9);
+    checkFlagRange("--seconds", flags.seconds, 0, 1e8);
+    std::vector<Message> subscriptions;
+    for (const std::string& pattern : flags.addresses()) {
+        subscriptions.push_back({"/subscribe", {messageFromWords(pattern, {}).address, flags.perSecond}});
+    }
+    DaemonConnection daemon(flags.remote);
+    std::int64_t left = flags.count ? *flags.count : std::numeric_limits<std::int64_t>::max();
+    for (const Message& value : daemon.exchange(subscriptions)) {
+        if (left-- > 0) printValues({&value, 1}, flags.json);
+    }
+    StopSignals stop;
+    for (const Deadline end = deadlineIn(flags.seconds); left > 0; --left) {
+        const std::optional<Message> value = daemon.receive(end, stop.descriptor());
+        if (!value) break;
+        printValues({&*value, 1}, flags.json);
+    }
+}
+
+}  // namespace
+
+Command sendCommand() {
+    const auto flags = std::make_shared<ValueFlags>();
+    return {"send", "Set a value in the daemon or run an action, and wait for the outcome",
+            flags->remote.after({{"ADDRESS", &flags->address, "An OSC address or pattern, such as /band/3/gain"},
+                                 {"ARG", &flags->more, "Its arguments, such as -6, 2kHz or on"}}),
+            [flags] { sendValue(*flags); }};
+}
+
+Command getCommand() {
+    const auto flags = std::make_shared<ValueFlags>();
+    return {"get", "Print values from the daemon",
+            flags->remote.after({{"ADDRESS", &flags->address, "An OSC address or pattern, such as '/band/*/gain'"},
+                                 {"MORE", &flags->more, "Further ones"},
+                                 flags->jsonOption()}),
+            [flags] { getValues(*flags, flags->addresses()); }};
+}
+
+Command statusCommand() {
+    const auto flags = std::make_shared<ValueFlags>();
+    return {"status", "Print the daemon's state in brief", flags->remote.after({flags->jsonOption()}), [flags] {
+                getValues(*flags, {"/status/*", "/engine/latency", "/layout/name", "/layout/bands", "/gate/enable",
+                                   "/noise/learned", "/master/*", "/script/playing"});
+            }};
+}
+
+Command watchCommand() {
+    const auto flags = std::make_shared<WatchFlags>();
+    return {"watch", "Print values from the daemon and then their changes, until Ctrl-C",
+            flags->remote.after({{"PATTERN", &flags->address, "An OSC address, a pattern, or a branch such as /band"},
+                                 {"MORE", &flags->more, "Further ones"},
+                                 flags->jsonOption(),
+                                 {"--per-second", &flags->perSecond, "How often each address may be printed"},
+                                 {"--count", &flags->count, "End after this many lines"},
+                                 {"--seconds", &flags->seconds, "End after this long"}}),
+            [flags] { watchValues(*flags); }};
+}
+
+}  // namespace bandsplit

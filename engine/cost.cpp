@@ -13,8 +13,8 @@ constexpr double kProductNs = 0.35;  // one complex product, from the second-lev
 constexpr double kFoldNsPerTap = 3;
 constexpr double kDetectorNsPerTap = 2.5;
 constexpr double kGateNsPerBand = 20;
-constexpr double kDirectNsPerTap = 0.05;
-constexpr double kDirectGateNsPerBand = 4;
+constexpr double kDirectNsPerTap = 0.055;
+constexpr double kDirectGateNsPerBand = 14;
 
 double fftNs(std::size_t size) { return 60 + 0.13 * static_cast<double>(size) * std::log2(static_cast<double>(size)); }
 
@@ -23,11 +23,15 @@ double blockNs(const PartitionShape& shape) {
 }
 
 Cost directCost(const Settings& settings, const Geometry& geometry) {
-    const auto bands = static_cast<double>(settings.bands.size());
+    const StreamFormat& format = geometry.format;
+    const auto gatedBands = static_cast<double>(settings.gate.enable ? settings.bands.size() : 0);
+    const auto channels = static_cast<double>(format.channels);
     const auto taps = static_cast<double>(geometry.taps);
-    const double sampleNs = static_cast<double>(geometry.format.channels) * bands *
-                            (kDirectNsPerTap * taps + (settings.gate.enable ? kDirectGateNsPerBand : 0));
-    return {2 * sampleNs * geometry.format.rateHz * 1e-9, Mixer::kVoices * bands * taps * sizeof(float) / 2};
+    const double filters = static_cast<double>(1 + format.splits) + gatedBands * (geometry.lookahead > 0 ? 2 : 1);
+    const double sampleNs = channels * (filters * (2 + kDirectNsPerTap * taps) + gatedBands * kDirectGateNsPerBand);
+    const double detectorFloats = channels * gatedBands * format.rateHz / 100;  // each remembers 10 ms
+    return {2 * sampleNs * format.rateHz * 1e-9,
+            Mixer::kVoices * sizeof(float) * (filters * taps / 2 + detectorFloats)};
 }
 
 }  // namespace

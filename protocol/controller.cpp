@@ -20,6 +20,13 @@ constexpr double kMostOfflineBytes = 4096 * kMegabyte;
 constexpr std::size_t kMostQueuedMessages = 65536;
 constexpr std::size_t kMostQueuedBytes = std::size_t{32} << 20U;
 
+void checkDirectForm(const Settings& settings) {
+    const GateSettings& gate = settings.gate;
+    if (settings.hop != 1 || !gate.enable || (gate.law == GateLaw::expander && !gate.adapt)) return;
+    throw std::invalid_argument(
+        "the wiener law and /noise/adapt work on frames, so they need an /engine/hop of 16 or more");
+}
+
 /// Checks what does not depend on the settings of the moment.
 void checkAhead(const Message& message) {
     try {
@@ -46,6 +53,7 @@ struct Controller::Parts {
 
     /// What is playing may be over the limits after a change of rate. It can then still be adjusted, or made cheaper.
     void checkCost(const Settings& settings, const Settings* playing) const {
+        checkDirectForm(settings);
         const Cost cost = estimateCost(settings, format);
         const double mostBytes = pace == Pace::realTime ? kMostLiveBytes : kMostOfflineBytes;
         const bool tooSlow = pace == Pace::realTime && cost.load > kMostLoad;

@@ -3,6 +3,7 @@
 #include "clients/cli/design_command.hpp"
 #include "clients/cli/remote/commands.hpp"
 #include "clients/cli/render_command.hpp"
+#include "clients/cli/split/commands.hpp"
 
 int main(int argc, char** argv) {
     using namespace bandsplit;
@@ -17,6 +18,8 @@ int main(int argc, char** argv) {
             recordCommand(),
             renderCommand(),
             designCommand(),
+            splitCommand(),
+            mergeCommand(),
             analyzeCommand(),
         },
         argc, argv);

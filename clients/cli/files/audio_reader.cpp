@@ -49,7 +49,11 @@ void AudioReader::readHeader() {
     SF_INFO info{};
     file_.reset(sf_open(path_.c_str(), SFM_READ, &info));
     if (!file_ && sf_error(nullptr) == SF_ERR_UNRECOGNISED_FORMAT) fail("it is not an audio file of a known type");
-    if (!file_) fail(sf_strerror(nullptr));
+    if (!file_ && sf_error(nullptr) == SF_ERR_SYSTEM) fail(sf_strerror(nullptr));
+    if (!file_) fail(std::string("the file is cut short or damaged: ") + sf_strerror(nullptr));
+    if (info.seekable != 0 && info.frames == SF_COUNT_MAX && (info.format & SF_FORMAT_TYPEMASK) == SF_FORMAT_OGG) {
+        fail("the file is cut short: its last page is missing");
+    }
     if (info.seekable != 0 && headerPromisesMore(file_.get())) fail("the file is cut short: its header promises more");
     if (info.frames == 0) fail("the file is empty: it holds no audio");
 

@@ -141,6 +141,10 @@ void AudioWriter::writeChunk() {
     filled_ = 0;
 }
 
+void AudioWriter::setComment(const std::string& comment) {
+    sf_set_string(file_.get(), SF_STR_COMMENT, comment.c_str());
+}
+
 void AudioWriter::finish() {
     if (!file_) return;
     writeChunk();

@@ -29,6 +29,9 @@ public:
     void write(std::span<const float* const> channels, std::size_t frames,
                std::span<const float* const> originals = {});
 
+    /// Any time before finish(), for a WAV file.
+    void setComment(const std::string& comment);
+
     /// Completes the file without showing it. Of several outputs, finish all and then commit all.
     void finish();
     /// Also warns on stderr if integer samples were clipped.

@@ -1,0 +1,10 @@
+#pragma once
+
+#include "clients/cli/command.hpp"
+
+namespace bandsplit {
+
+Command splitCommand();
+Command mergeCommand();
+
+}  // namespace bandsplit

@@ -18,11 +18,11 @@ constexpr double kProfileErrorHz = 0.5;
 // How a tone may wander in a second: its amplitude, and its frequency, both relative. Mains is steadier than this.
 constexpr float kAmplitudeWalk = 0.02F;
 constexpr float kFrequencyWalk = 5e-5F;
-constexpr float kDisturbanceMs = 40;
-constexpr float kDisturbanceWeight = 2;
-constexpr float kMissMs = 300;
+/// Outside a pause, this much of a reading's error is put down to the sound that covers the tone.
+constexpr float kCoveredShare = 0.5F;
+constexpr float kMissMs = 1000;
 /// What the bins and the images that are left out amount to.
-constexpr float kUnmodelledShare = 0.005F;
+constexpr float kUnmodelledShare = 0.02F;
 
 struct ProfileLine {
     double hz;
@@ -150,12 +150,11 @@ void HumTracker::Lock::advance(double hz, double seconds) {
 void HumTracker::Lock::correct(Complex error, float hiss, bool isPause, const CellGrid& grid) {
     const auto step = static_cast<float>(grid.secondsPerFrame());
     const float errorPower = realDot(error, error);
-    disturbance = std::max(errorPower, disturbance * (1 - 1000 * step / kDisturbanceMs));
     if (isPause) miss += 1000 * step / kMissMs * (std::min(errorPower - hiss - phaseVariance, 2.0F) - miss);
 
     // Frames that overlap repeat each other's news.
     const float repeats = std::max(1.0F, static_cast<float>(grid.windowSeconds()) / (2 * step));
-    const float doubt = repeats * (hiss + kUnmodelledShare + (isPause ? 0 : kDisturbanceWeight * disturbance));
+    const float doubt = repeats * (hiss + kUnmodelledShare + (isPause ? 0 : kCoveredShare * errorPower));
     const float total = phaseVariance + doubt;
     const float phaseError = times(error, std::conj(phasor)).imag() / std::max(realDot(phasor, phasor), 0.25F);
     constexpr auto mostDrift = static_cast<float>(2 * kPi * 3);

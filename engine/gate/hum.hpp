@@ -57,7 +57,6 @@ private:
         float phaseVariance = 1;
         float covariance = 0;
         float driftVariance = 0;
-        float disturbance = 0;  // recent power of whatever else is there
         float miss = 0;         // mean power of the prediction's error in pauses
 
         void advance(double hz, double seconds);

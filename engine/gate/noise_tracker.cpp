@@ -1,6 +1,7 @@
 #include "engine/gate/noise_tracker.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <numeric>
 
 #include "engine/gate/expander_law.hpp"
@@ -9,16 +10,18 @@ namespace bandsplit {
 namespace {
 
 constexpr float kTrackerSmoothingMs = 100;
-constexpr float kTrackerAveragingMs = 1200;
-/// A sound that holds for twice this long is taken for noise.
-constexpr float kLowestSpanSeconds = 1.5F;
+constexpr float kTrackerAveragingMs = 600;
+constexpr float kSpanSeconds = 1.5F;
+constexpr std::size_t kSpansInLongSpan = 5;
 /// With nothing known, all of this first stretch is taken for noise.
 constexpr float kFirstGuessSeconds = 0.3F;
-/// Noise alone seldom passes these multiples of its mean, smoothed and in one frame.
-constexpr float kSmoothedNoiseLimit = 2;
-constexpr float kInstantNoiseLimit = 6;
-/// Nor does its mean pass this multiple of its lowest.
-constexpr float kMeanOverLowest = 6;
+
+// What noise alone seldom passes.
+constexpr float kSmoothedOverMean = 2;
+constexpr float kInstantOverMean = 6;
+constexpr float kMeanOverSmoothed = 6;
+constexpr float kHighestOverLowest = 6;
+
 constexpr float kDigitalSilence = 1e-16F;
 
 }  // namespace
@@ -28,15 +31,19 @@ NoiseTracker::NoiseTracker(const CellGrid& grid)
       noise_(grid.cells()),
       smoothed_(grid.cells()),
       lowest_(grid.cells()),
-      lowestBefore_(grid.cells()) {}
+      highest_(grid.cells()),
+      longLowest_(grid.cells()) {}
 
 void NoiseTracker::restart(std::span<const float> noise) {
     heardSeconds_ = noise.empty() ? 0 : kTrackerAveragingMs / 1000;
     spanSeconds_ = 0;
+    spans_ = 0;
     std::ranges::fill(noise_, 0);
     std::ranges::copy(noise, noise_.begin());
-    smoothed_ = lowest_ = lowestBefore_ = noise_;
+    assumeNoiseSoFar();
 }
+
+void NoiseTracker::assumeNoiseSoFar() { smoothed_ = lowest_ = highest_ = longLowest_ = noise_; }
 
 void NoiseTracker::hear(std::span<const float> powers) {
     if (std::reduce(powers.begin(), powers.end()) < kDigitalSilence) return;  // a muted input says nothing of the noise
@@ -45,27 +52,37 @@ void NoiseTracker::hear(std::span<const float> powers) {
                                      static_cast<float>(secondsPerFrame_ / heardSeconds_));
     if (heardSeconds_ < kFirstGuessSeconds) {
         for (std::size_t i = 0; i < noise_.size(); ++i) noise_[i] += averaging * (powers[i] - noise_[i]);
-        smoothed_ = lowest_ = lowestBefore_ = noise_;
+        assumeNoiseSoFar();
         return;
-    }
-    spanSeconds_ += secondsPerFrame_;
-    if (spanSeconds_ >= kLowestSpanSeconds) {
-        spanSeconds_ = 0;
-        lowestBefore_ = lowest_;
-        lowest_ = smoothed_;
     }
     const float smoothing = Ballistics::sharePerStep(kTrackerSmoothingMs, 1 / secondsPerFrame_);
     for (std::size_t i = 0; i < noise_.size(); ++i) {
-        smoothed_[i] += smoothing * (powers[i] - smoothed_[i]);
-        lowest_[i] = std::min(lowest_[i], smoothed_[i]);
+        const float smoothed = smoothed_[i] += smoothing * (powers[i] - smoothed_[i]);
+        lowest_[i] = std::min(lowest_[i], smoothed);
+        highest_[i] = std::max(highest_[i], smoothed);
     }
     for (std::size_t i = 0; i < noise_.size(); ++i) {
         const float noise = noise_[i];
-        const float share = smoothed_[i] < kSmoothedNoiseLimit * noise ? averaging : 0;
-        const float averaged = noise + share * (std::min(powers[i], kInstantNoiseLimit * noise) - noise);
-        const float lowest = std::min(lowest_[i], lowestBefore_[i]);
-        noise_[i] = std::min(std::max(averaged, lowest), kMeanOverLowest * lowest);
+        const float share = smoothed_[i] < kSmoothedOverMean * noise ? averaging : 0;
+        const float averaged = noise + share * (std::min(powers[i], kInstantOverMean * noise) - noise);
+        noise_[i] = std::min(averaged, kMeanOverSmoothed * smoothed_[i]);
     }
+    spanSeconds_ += secondsPerFrame_;
+    if (spanSeconds_ >= kSpanSeconds) endSpan();
+}
+
+void NoiseTracker::endSpan() {
+    spanSeconds_ = 0;
+    const bool endsLongSpan = ++spans_ % kSpansInLongSpan == 0;
+    for (std::size_t i = 0; i < noise_.size(); ++i) {
+        longLowest_[i] = std::min(longLowest_[i], lowest_[i]);
+        if (highest_[i] < kHighestOverLowest * lowest_[i] && lowest_[i] > noise_[i]) {
+            noise_[i] = std::sqrt(lowest_[i]) * std::sqrt(highest_[i]);
+        }
+        if (endsLongSpan) noise_[i] = std::max(noise_[i], longLowest_[i]);
+    }
+    lowest_ = highest_ = smoothed_;
+    if (endsLongSpan) longLowest_ = smoothed_;
 }
 
 }  // namespace bandsplit

@@ -8,9 +8,9 @@
 
 namespace bandsplit {
 
-/// Follows the noise in each cell with no training run. It averages the power whenever that is near the estimate, and
-/// keeps the estimate within reach of the lowest power of the last seconds, so a jump in either direction is caught up
-/// with (after Cohen and Berdugo's minima-controlled averaging). Only the constructor allocates.
+/// Follows the noise in each cell with no training run (after Cohen and Berdugo's minima-controlled averaging). It
+/// averages the power whenever that is near the estimate. A jump upwards is caught when the power has been as steady as
+/// noise for a short span, or else has not come down in a long one. Only the constructor allocates.
 class NoiseTracker {
 public:
     explicit NoiseTracker(const CellGrid& grid);
@@ -21,13 +21,19 @@ public:
     std::span<const float> noise() const { return noise_; }
 
 private:
+    void assumeNoiseSoFar();
+    void endSpan();
+
     double secondsPerFrame_;
     double heardSeconds_ = 0;
     double spanSeconds_ = 0;
+    std::size_t spans_ = 0;
     std::vector<float> noise_;
     std::vector<float> smoothed_;
-    std::vector<float> lowest_;  // of `smoothed_` in this span of time
-    std::vector<float> lowestBefore_;
+    // Extremes of `smoothed_`: in this short span, and in this long one.
+    std::vector<float> lowest_;
+    std::vector<float> highest_;
+    std::vector<float> longLowest_;
 };
 
 }  // namespace bandsplit

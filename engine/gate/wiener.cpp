@@ -9,28 +9,27 @@ namespace bandsplit {
 namespace {
 
 // The estimate of the signal.
-constexpr float kDecisionMs = 48;
-constexpr float kNeighbourShare = 0.2F;
+constexpr float kDecisionMs = 40;
+constexpr float kNeighbourShare = 0.5F;
 constexpr float kLastingMs = 650;
-constexpr float kLastingShare = 0.6F;
 constexpr float kCaution = 1.25F;  // the second step overrates weak cells by about this
 
 // Presence rises from 0 to 1 as either mean SNR goes from its onset through its span.
 constexpr std::size_t kWideReach = 16;
-constexpr float kWideMs = 16;
+constexpr float kWideMs = 10;
 constexpr float kWideOnset = 2;
-constexpr float kWideSpan = 0.9F;
-constexpr float kVoiceShare = 0.16F;  // sound anywhere below 3 kHz makes weak sound elsewhere more likely
+constexpr float kWideSpan = 0.55F;
+constexpr float kVoiceShare = 0.2F;  // sound anywhere below 3 kHz makes weak sound elsewhere more likely
 constexpr std::size_t kNarrowReach = 2;
 constexpr float kNarrowMs = 22;
 constexpr float kNarrowOnset = 4;
 constexpr float kNarrowSpan = 0.5F;
-constexpr float kPresenceMs = 45;
+constexpr float kPresenceMs = 90;
 constexpr float kTellingSnr = 20;  // more than this in one cell says no more about its neighbours
 
 // A frame whose mean SNR is under the limit is taken for noise that has grown louder.
 constexpr float kLoudnessLimit = 2.5F;
-constexpr float kLouderMs = 1000;
+constexpr float kLouderMs = 750;
 constexpr float kSofterMs = 200;
 
 constexpr float kLeastNoise = 1e-24F;
@@ -127,7 +126,7 @@ void Wiener::estimate(const float* snrs, float* gains) {
     const float* upper = snrs + 1;
     for (std::size_t i = 0; i < clean_.size(); ++i) {
         const float heard = snrs[i] + kNeighbourShare * ((lower[i] + upper[i]) / 2 - snrs[i]);
-        const float news = std::max(heard, 1.0F) - 1 + kLastingShare * lasting_[i];
+        const float news = std::max(heard, 1.0F) - 1 + lasting_[i];
         const float prior = clean_[i] + shares.decision * (news - clean_[i]);
         const float firstGain = prior / (1 + prior);
         gains[i] = firstGain * firstGain * snrs[i];

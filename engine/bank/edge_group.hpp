@@ -13,7 +13,7 @@ namespace bandsplit {
 
 /// Many edges of one length, in 48 bytes each. Their weighted sum is taper(n) times a sum of sines, which a non-uniform
 /// FFT gives at once: spread each edge over a few points of a grid with a Kaiser-Bessel kernel, transform, and divide
-/// by the kernel's own transform. The result is within -120 dB of adding up the low-passes one by one.
+/// by the kernel's own transform. The result is within -110 dB of adding up the low-passes one by one.
 class EdgeGroup {
 public:
     struct Edge {

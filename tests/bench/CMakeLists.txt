@@ -11,3 +11,8 @@ foreach(source IN LISTS sources)
     target_link_libraries(${target} PRIVATE bandsplit_protocol test_support benchmark::benchmark)
     add_dependencies(benchmarks ${target})
 endforeach()
+
+pkg_check_modules(lilv IMPORTED_TARGET lilv-0)
+if(lilv_FOUND)
+    target_link_libraries(lv2_bench PRIVATE PkgConfig::lilv)
+endif()

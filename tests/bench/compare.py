@@ -1,0 +1,175 @@
+"""Runs bandsplit and its peers in turn, and prints ratios. Arguments pick rows by a word in their name.
+
+Every figure is processor time, and the median of five rounds in which the two sides alternate.
+"""
+
+import json
+import os
+import resource
+import statistics
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+import soundfile
+
+HERE = Path(__file__).resolve().parent
+BUILD = Path(os.environ.get("BANDSPLIT_BUILD", HERE.parent.parent / "build")).resolve()
+RATE = 48000
+ROUNDS = 5
+LSP = "http://lsp-plug.in/plugins/lv2/"
+NO_ANALYZERS = ["ife_l=0", "ife_r=0", "ofe_l=0", "ofe_r=0"]
+
+# Neighbours differ, so that no edge can be skipped.
+ZIGZAG = "/band/*[13579]/gain 6\n/band/*[02468]/gain -6\n"
+THIRDS = "/layout/name third-octave\n" + ZIGZAG
+EIGHT_BANDS = "/layout/edges 80 160 320 640 1600 4000 9000\n"
+
+
+def output_of(*command):
+    return subprocess.run([str(word) for word in command], check=True, capture_output=True, text=True).stdout
+
+
+def engine(script, channels=2, splits=0, period=64, seconds=20):
+    return lambda: json.loads(output_of(BUILD / "bench/engine", channels, splits, period, seconds, script))
+
+
+def lsp(name, *controls, seconds=20):
+    return lambda: json.loads(output_of(BUILD / "bench/lv2", LSP + name, 64, seconds, *controls))
+
+
+def process(*command):
+    def run():
+        before = resource.getrusage(resource.RUSAGE_CHILDREN)
+        output_of(*command)
+        after = resource.getrusage(resource.RUSAGE_CHILDREN)
+        return {"seconds": after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime}
+
+    return run
+
+
+def ffmpeg(source, audio_filter, *output):
+    return process("ffmpeg", "-nostdin", "-y", "-i", source, "-af", audio_filter, *(output or ["-f", "null", "-"]))
+
+
+def render(*arguments):
+    return process(BUILD / "bin/bandsplit", "render", *arguments)
+
+
+def medians(*runners):
+    rounds = [[runner() for runner in runners] for _ in range(ROUNDS)]
+    return [{key: statistics.median(run[key] for run in runs) for key in runs[0]} for runs in zip(*rounds)]
+
+
+def report(name, ours, theirs, unit, target):
+    ratio = ours / theirs
+    verdict = "" if target is None else f"at most {target:<5g} {'met' if ratio <= target else 'MISSED'}"
+    print(f"{name:<52}{ours:>9.4g} /{theirs:>8.4g} {unit:<8}= {ratio:<7.3f}{verdict}", flush=True)
+
+
+def write_noise(path, seconds, channels=2):
+    soundfile.write(path, np.random.default_rng(1).normal(0, 0.1, (seconds * RATE, channels)), RATE, "FLOAT")
+
+
+def equalizer():
+    gains = [f"g_{band}={2 if band % 2 == 0 else 0.5}" for band in range(32)]
+    ours, theirs = medians(engine(THIRDS), lsp("graph_equalizer_x32_stereo", "mode=1", "slope=4", "fft=0", *gains))
+    report("third-octave / LSP FIR equalizer, mean", ours["ns"], theirs["ns"], "ns", 0.6)
+    report("  99.9th percentile callback", ours["p999_us"], theirs["p999_us"], "us", 0.25)
+    report("  latency", ours["latency"], theirs["latency"], "samples", 0.36)
+
+
+def ramps():
+    for leg_seconds in (2, 0.2):
+        script = THIRDS
+        for leg in range(round(20 / leg_seconds)):
+            at, db, hz = leg * leg_seconds, (-6, 6)[leg % 2], (1300, 1000)[leg % 2]
+            script += f"{at} /ramp /band/*[13579]/gain {db} {leg_seconds}\n"
+            script += (
+                f"{at} /ramp /band/*[02468]/gain {-db} {leg_seconds}\n{at} /ramp /band/18/edge {hz} {leg_seconds}\n"
+            )
+        moving, still = medians(engine(script), engine(THIRDS))
+        report(
+            f"all gains ({12 / leg_seconds:g} dB/s) and an edge ramping / static", moving["ns"], still["ns"], "ns", 5
+        )
+        report("  the audio thread's part", moving["ns"] - moving["other_ns"], still["ns"], "ns", None)
+
+
+def gate():
+    bands = [f"cbe_{band}=1" for band in range(1, 8)]
+    peer = lsp("mb_gate_stereo", "mode=1", "flt=0", *bands, *NO_ANALYZERS, seconds=4)
+    ours, theirs = medians(engine(EIGHT_BANDS + "/gate/enable 1\n/band/*/threshold -30\n"), peer)
+    report("8 gated bands / LSP multiband gate", ours["ns"], theirs["ns"], "ns", 0.15)
+
+
+def splits():
+    bands = [f"frs_{band}=1" for band in range(1, 8)]
+    peer = lsp("crossover_stereo", *bands, "crv=0", "flt=0", *NO_ANALYZERS)
+    ours, theirs = medians(engine(EIGHT_BANDS + ZIGZAG, splits=8), peer)
+    report("8 splits / LSP crossover", ours["ns"], theirs["ns"], "ns", 0.7)
+
+
+def denoise():
+    # Bursts keep the gains moving: noise alone would rest on the floor, which costs less.
+    random = np.random.default_rng(1)
+    seconds = np.arange(120 * RATE) / RATE
+    voice = sum(np.sin(2 * np.pi * 140 * k * (seconds + 0.02 * np.sin(3 * seconds))) / k for k in range(1, 25))
+    programme = 0.1 * voice * (0.55 + 0.45 * np.sin(20 * seconds))
+    soundfile.write("noisy.wav", programme[:, None] + random.normal(0, 0.01, (len(seconds), 2)), RATE, "FLOAT")
+    soundfile.write("noise.wav", random.normal(0, 0.01, (2 * RATE, 2)), RATE, "FLOAT")
+    ours, theirs = medians(
+        render("noisy.wav", "out.wav", "--preset", "denoise", "--noise", "noise.wav", "--period", 64),
+        ffmpeg("noisy.wav", "afftdn=nf=-40", "-c:a", "pcm_f32le", "out.wav"),
+    )
+    report("denoise / ffmpeg afftdn, whole process", ours["seconds"], theirs["seconds"], "s", 0.6)
+
+
+def long_filter():
+    long, short = medians(engine("/engine/taps 65535\n" + THIRDS), engine(THIRDS))
+    report("65535 taps / 8191 taps", long["ns"], short["ns"], "ns", 3)
+    report("  longest callback / the period", long["max_us"], 64 / RATE * 1e6, "us", 0.15)
+
+
+def channels():
+    many, few = medians(engine(THIRDS, channels=64, period=128, seconds=6), engine(THIRDS, channels=8, period=128))
+    report("64 channels / one core", many["ns"] * 64 * RATE / 1e9, 1, "cores", 0.1)
+    report("  each channel's cost / that with 8 channels", many["ns"], few["ns"], "ns", None)
+
+
+def files():
+    write_noise("in.wav", 300)
+    entries = ";".join(f"entry({10 ** (1.3 + band / 10):.0f},{6 - 12 * (band % 2)})" for band in range(31))
+    Path("thirds.preset").write_text(THIRDS)
+    ours, theirs = medians(
+        render("in.wav", "out.wav", "--preset", "thirds.preset"),
+        ffmpeg("in.wav", f"firequalizer=delay=0.0853:fixed=on:gain_entry='{entries}'", "-c:a", "pcm_f32le", "out.wav"),
+    )
+    report("render / ffmpeg firequalizer, whole process", ours["seconds"], theirs["seconds"], "s", 1)
+
+
+def scripts():
+    runners = []
+    for lines in (1_000_000, 100_000):
+        write_noise(f"{lines}.wav", lines // 5000, channels=1)
+        Path(f"{lines}.txt").write_text(
+            "".join(f"{n / 5000} /band/{n % 10 + 1}/gain {n % 13 - 6}\n" for n in range(lines))
+        )
+        runners.append(render(f"{lines}.wav", "out.wav", "--script", f"{lines}.txt"))
+    long, short = medians(*runners)
+    report("script of 1,000,000 lines / 10 of 100,000", long["seconds"], 10 * short["seconds"], "s", None)
+
+
+def main():
+    rows = [equalizer, ramps, gate, splits, denoise, long_filter, channels, files, scripts]
+    with tempfile.TemporaryDirectory() as folder:
+        os.chdir(folder)
+        os.environ["XDG_STATE_HOME"] = os.environ["XDG_CACHE_HOME"] = folder
+        for row in rows:
+            if len(sys.argv) == 1 or any(word in row.__name__ for word in sys.argv[1:]):
+                row()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,50 @@
+// engine CHANNELS SPLITS PERIOD SECONDS SCRIPT-TEXT
+// Times the audio callback on white noise at 48 kHz, and apart from it the control and worker threads' share, which
+// are driven as the daemon drives them. The first second is left out.
+#include <string>
+
+#include "engine/dsp/fft.hpp"
+#include "engine/engine.hpp"
+#include "protocol/controller.hpp"
+#include "tests/bench/callback_timing.hpp"
+#include "tests/support/signals.hpp"
+
+int main(int argc, char** argv) {
+    using namespace bandsplit;
+    if (argc != 6) return std::fputs("usage: engine CHANNELS SPLITS PERIOD SECONDS SCRIPT-TEXT\n", stderr), 2;
+    constexpr std::size_t second = 48000;
+    const StreamFormat format{second, std::stoul(argv[1]), std::stoul(argv[2])};
+    const std::size_t period = std::stoul(argv[3]);
+    const std::size_t frames = second * std::stoul(argv[4]);
+
+    const PresetLibrary presets;
+    Controller controller({}, format, presets, Controller::Pace::realTime);
+    controller.loadScript(parseScript(argv[5], "script"));
+    controller.playScriptFrom(0);
+    Engine engine(format.channels, format.splits, Engine::Start::atOnce);
+    const auto steer = [&] {
+        controller.advance(engine.now(), second / 4);
+        controller.takeOutcomes();
+        if (const auto score = controller.takeScore()) engine.submit(*score);
+    };
+    steer();
+    while (measureOneFftPlan(0.1)) {
+    }
+
+    const test::Signal noise = test::noise(4 * second, 1, 0.17F);
+    AlignedBuffer<float> buffers((format.channels + format.outputs()) * period);
+    std::vector<float*> ports;
+    for (std::size_t at = 0; at < buffers.size(); at += period) ports.push_back(&buffers[at]);
+
+    test::CallbackTiming audio;
+    test::CallbackTiming control;
+    for (std::size_t at = 0; at < frames; at += period) {
+        if (at < second) audio.restart(), control.restart();
+        if (controller.isBusy() && at % 256 < period) control.time(steer);
+        for (std::size_t channel = 0; channel < format.channels; ++channel) {
+            std::copy_n(&noise[(at + 7919 * channel) % (3 * second)], period, ports[channel]);
+        }
+        audio.time([&] { engine.process(ports.data(), &ports[format.channels], period); });
+    }
+    audio.print(period * format.channels, static_cast<long>(controller.latency()), control.totalNs());
+}

@@ -1,0 +1,158 @@
+#include <gtest/gtest.h>
+
+#include "engine/bank/bank.hpp"
+#include "tests/protocol/rendering.hpp"
+
+namespace bandsplit::test {
+namespace {
+
+constexpr const char* kZigZag = "/layout/name third-octave\n/band/*[13579]/gain 6\n/band/*[02468]/gain -6\n";
+
+Signal filterOf(const std::string& lines) {
+    const Settings settings = settingsFrom(lines);
+    return Bank(bankSpec(settings, 48000)).impulseResponse(bandGains(settings));
+}
+
+/// By direct convolution, with the delay taken out.
+Signal filteredDirectly(const std::string& lines, Signal input) {
+    const Signal filter = filterOf(lines);
+    input.resize(input.size() + filter.size() / 2);
+    const Signal output = convolve(input, filter);
+    return {output.begin() + static_cast<std::ptrdiff_t>(filter.size() / 2), output.end()};
+}
+
+Signal sumOfSplits(const std::vector<Signal>& outputs) {
+    Signal sum(outputs[0].size());
+    for (std::size_t split = 1; split < outputs.size(); ++split) {
+        for (std::size_t n = 0; n < sum.size(); ++n) sum[n] += outputs[split][n];
+    }
+    return sum;
+}
+
+// A flat main output skips the convolver, so the splits are what show that the bands themselves sum to a delay.
+TEST(Sound, EqualGainsGiveTheDelayedInputWhileLayoutsChange) {
+    const std::string script =
+        "0.02 /layout/name third-octave\n0.05 /layout/name uniform:1024\n0.051 /layout/name bark\n0.08 /layout/name "
+        "moorer4\n"
+        "0.1 /layout/edges 90 700 5000 30000\n0.12 /ramp /band/2/edge 3000 0.05\n0.18 /layout/softness 0\n0.2 "
+        "/engine/window hann\n";
+    const std::vector<Rendering> cases{{16, 22050, 3},  {100, 44100, 3},  {64, 48000, 3},   {8192, 48000, 3},
+                                       {333, 88200, 3}, {4097, 96000, 3}, {1024, 192000, 3}};
+    for (const Rendering& how : cases) {
+        const Signal input = noise(static_cast<std::size_t>(how.rateHz / 4), 1, 1);
+        const std::vector<Signal> outputs = renderOutputs(script, input, how);
+        EXPECT_LT(differenceDb(outputs[0], input), -120) << how.rateHz;
+        EXPECT_LT(differenceDb(sumOfSplits(outputs), input), -120) << how.rateHz;
+    }
+}
+
+TEST(Sound, TheOutputIsTheConvolutionWithTheBanksFilter) {
+    const Signal input = noise(9000);
+    for (const char* shape : {"/engine/hop 256", "/engine/hop 16", "/engine/hop 100\n/engine/lookahead 3",
+                              "/engine/hop 4096", "/engine/taps 15", "/engine/taps 12001\n/layout/softness 0"}) {
+        const std::string lines = kZigZag + std::string(shape);
+        EXPECT_LT(differenceDb(render(lines, input, {77}), filteredDirectly(lines, input)), -115) << shape;
+    }
+}
+
+TEST(Sound, TheImpulseResponseIsSymmetricAboutTheLatency) {
+    const Signal response = render(kZigZag, impulse(10001, 5000));
+    EXPECT_LT(differenceDb(response, Signal(response.rbegin(), response.rend())), -130);
+    EXPECT_EQ(OfflineHost({}, {}, builtInPresets(), std::nullopt).latency(), 4351U);
+}
+
+TEST(Sound, ASixDbStepLeavesNoClick) {
+    const Signal tone = sine(14000, 1000, -12);
+    for (const char* script : {"0.1201 /band/6/gain 6", "0.1201 /band/6/gain -6",
+                               "/layout/edges 1500\n/band/2/gain 6\n0.1201 /band/1/edge 600",
+                               "/band/5/gain 6\n0.1201 /layout/edges 10 20 40 80 2000 4000 6000 8000 9000",
+                               "/band/6/gain 6\n0.1201 /master/bypass 1", "0.1201 /master/gain -6"}) {
+        const Signal output = render(script, tone);
+        EXPECT_NEAR(std::abs(rmsDb({&output[4320], 960}) - rmsDb({&output[7680], 960})), 6, 0.05) << script;
+        EXPECT_LT(peakAbove4kHzDb(output), -110) << script;
+    }
+}
+
+TEST(Sound, AStreamOfFaderStepsIsSmooth) {
+    for (const char* fade : {"/engine/fade 0\n", "/engine/fade 20\n"}) {
+        std::string script = fade;
+        for (int step = 1; step <= 24; ++step) {
+            script +=
+                std::to_string(0.1 + 0.005 * step) + " /band/6/gain " + std::to_string(std::abs(step - 12) - 12) + "\n";
+        }
+        const Signal output = render(script, sine(18000, 1000, -12));
+        EXPECT_LT(rmsDb({&output[7920], 480}), -20);
+        EXPECT_LT(peakAbove4kHzDb(output), -85) << fade;
+    }
+}
+
+TEST(Sound, WithNoFadeALayoutChangeIsAnOverlapAddOfHannFrames) {
+    const std::string before = kZigZag + std::string("/engine/taps 1023\n/engine/fade 0\n");
+    const std::string change = "/layout/name mel:31\n";
+    const Signal input = noise(6000);
+    const std::vector<Signal> filtered{filteredDirectly(before, input), filteredDirectly(before + change, input)};
+    constexpr int hop = 256;
+    constexpr int firstNewFrame = 12 * hop;
+    Signal expected(input.size());
+    for (int frame = -hop; frame < 6000; frame += hop) {
+        for (int n = std::max(frame, 0); n < std::min(frame + 2 * hop, 6000); ++n) {
+            const double window = 0.5 - 0.5 * std::cos(std::numbers::pi * (n - frame) / hop);
+            expected[n] += static_cast<float>(window * filtered[frame >= firstNewFrame ? 1 : 0][n]);
+        }
+    }
+    EXPECT_LT(differenceDb(render(before + "0.064 " + change, input), expected), -100);
+}
+
+TEST(Sound, SplitsSumToTheMainOutputWhileAnEdgeMoves) {
+    const auto outputs = renderOutputs(
+        "/preset/load crossover\n/bands/gains 3 -6 2\n0.05 /ramp /band/1/edge 900 0.2\n0.1 /band/3/gain -4\n0.2 "
+        "/gate/enable 1",
+        noise(16000), {64, 48000, 3});
+    EXPECT_LT(differenceDb(sumOfSplits(outputs), outputs[0]), -120);
+}
+
+TEST(Sound, EachSplitCarriesItsBandAndLeaksUnder80Db) {
+    const auto responses = renderOutputs("", impulse(8191, 4095), {256, 48000, 10});
+    const std::vector<float> centresHz = namedLayout("octave").centresHz;
+    for (std::size_t split = 2; split < 10; ++split) {
+        for (std::size_t band = 0; band < 10; ++band) {
+            const double db = responseDb(responses[split + 1], centresHz[band]);
+            EXPECT_TRUE(band == split ? std::abs(db) < 0.01 : db < -80) << split << " " << band << " " << db;
+        }
+    }
+}
+
+TEST(Sound, BypassLeavesTheSplitsAndMuteSilencesAll) {
+    const Signal input = noise(3000);
+    const std::string lines = "/preset/load crossover\n/band/1/mute 1\n/master/gain -6\n";
+    const auto plain = renderOutputs(lines, input, {256, 48000, 3});
+    const auto bypassed = renderOutputs(lines + "/master/bypass 1", input, {256, 48000, 3});
+    EXPECT_EQ(bypassed[0], input);
+    EXPECT_EQ(bypassed[3], plain[3]);
+    for (const Signal& output : renderOutputs(lines + "/master/bypass 1\n/master/mute 1", input, {256, 48000, 3}))
+        EXPECT_LT(peakDb(output), -300);
+}
+
+TEST(Sound, SoloSilencesTheOthersAndSplitZeroIsNoSplit) {
+    const Signal input = noise(3000);
+    EXPECT_EQ(render("/band/4/solo 1", input), render("/band/*/mute 1\n/band/4/mute 0", input));
+    const auto outputs = renderOutputs("/preset/load crossover\n/band/1/split 0\n/band/2/split 1\n/band/3/split 1",
+                                       input, {256, 48000, 2});
+    EXPECT_LT(differenceDb(outputs[1], render("/preset/load crossover\n/band/1/mute 1", input)), -130);
+    EXPECT_LT(peakDb(outputs[2]), -300);
+}
+
+TEST(Sound, BadSamplesAreTakenAsSilence) {
+    Signal clean = noise(12000);
+    Signal bad = clean;
+    for (const auto& [at, value] :
+         {std::pair{100, NAN}, {101, INFINITY}, {700, -INFINITY}, {2000, 1e30F}, {2001, -5000.0F}}) {
+        bad[at] = value;
+        clean[at] = 0;
+    }
+    for (const std::string gate : {"", "/gate/enable 1"})
+        EXPECT_EQ(render(kZigZag + gate, bad), render(kZigZag + gate, clean));
+}
+
+}  // namespace
+}  // namespace bandsplit::test

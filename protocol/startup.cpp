@@ -24,8 +24,14 @@ Script findPresetOrFile(const std::string& nameOrPath, const PresetLibrary& pres
 
 Settings settingsFromFlags(Settings saved, const std::string& preset, const std::vector<std::string>& setLines,
                            const StreamFormat& format, const PresetLibrary& presets) {
+    const Script lines = preset.empty() ? Script() : findPresetOrFile(preset, presets);
+    return settingsFromFlags(std::move(saved), lines, setLines, format, presets);
+}
+
+Settings settingsFromFlags(Settings saved, const Script& preset, const std::vector<std::string>& setLines,
+                           const StreamFormat& format, const PresetLibrary& presets) {
     Desk desk{std::move(saved)};
-    if (!preset.empty()) applyPreset(desk, findPresetOrFile(preset, presets), {format, presets});
+    applyPreset(desk, preset, {format, presets});
     for (const std::string& text : setLines) {
         const std::string source = "--set '" + text.substr(0, 80) + "'";
         Script lines = parseScript(text, source);

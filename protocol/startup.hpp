@@ -19,5 +19,8 @@ Script findPresetOrFile(const std::string& nameOrPath, const PresetLibrary& pres
 /// `saved`, then `--preset` unless it is empty, then each `--set`.
 Settings settingsFromFlags(Settings saved, const std::string& preset, const std::vector<std::string>& setLines,
                            const StreamFormat& format, const PresetLibrary& presets);
+/// The same with a preset that has been read already, so that it waits for no disk.
+Settings settingsFromFlags(Settings saved, const Script& preset, const std::vector<std::string>& setLines,
+                           const StreamFormat& format, const PresetLibrary& presets);
 
 }  // namespace bandsplit

@@ -7,3 +7,6 @@ target_link_libraries(bandsplit_server
 set(panel ${PROJECT_SOURCE_DIR}/clients/panel)
 file(GLOB_RECURSE panel_files CONFIGURE_DEPENDS ${panel}/*.html ${panel}/*.css ${panel}/*.js ${panel}/*.svg)
 bandsplit_embed(bandsplit_server panel_files.hpp panelFiles RELATIVE ${panel} ${panel_files})
+
+add_executable(bandsplitd main.cpp)
+target_link_libraries(bandsplitd PRIVATE bandsplit_server)

@@ -14,6 +14,13 @@ import pytest
 from harness import Daemon, JackServer, Rig
 
 
+@pytest.fixture(scope="session")
+def sanitized(bin_dir):
+    """Whether a sanitizer is built in, which takes memory of its own."""
+    program = (bin_dir / "bandsplitd").read_bytes()
+    return b"__asan_init" in program or b"__tsan_init" in program
+
+
 @pytest.fixture
 def jack(tmp_path):
     """A JACK server that is not yet running. start_daemon starts it at 48 kHz unless the test has done so."""

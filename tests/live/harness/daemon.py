@@ -68,7 +68,7 @@ class Daemon:
         return self
 
     def wait_for_jack(self, connected: bool = True) -> None:
-        wait_until(lambda: self.osc.get("/status/jack") == connected, f"/status/jack {connected:d}")
+        self.osc.wait_for("/status/jack", connected)
 
     def stop(self, how: int = signal.SIGTERM) -> int:
         """Returns the exit status."""

@@ -90,3 +90,6 @@ class JackServer:
         found = re.search(rf"{mode} latency = \[ (\d+) (\d+) \]", self.run("jack_lsp", "-l", port))
         assert found
         return int(found[1]), int(found[2])
+
+    def wait_for_latency(self, port: str, mode: str, longest: int) -> None:
+        wait_until(lambda: self.latency(port, mode)[1] == longest, f"a {mode} latency of {longest} on {port}")

@@ -5,7 +5,7 @@ import socket
 import struct
 from typing import Any, NamedTuple, Optional
 
-from .processes import PATIENCE_SECONDS
+from .processes import PATIENCE_SECONDS, wait_until
 
 END, ESC = b"\xc0", b"\xdb"
 SECONDS_FROM_1900_TO_1970 = 2208988800
@@ -147,3 +147,6 @@ class OscClient:
     def get(self, address: str) -> Any:
         (value,) = self.get_list(address)
         return value
+
+    def wait_for(self, address: str, value: object) -> None:
+        wait_until(lambda: self.get(address) == value, f"{address} {value}")

@@ -1,0 +1,47 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "engine/engine.hpp"
+#include "server/control/host.hpp"
+
+namespace bandsplit {
+
+struct AudioOptions {
+    std::string name = "bandsplit";
+    StreamFormat format;  // its rate holds until JACK names one
+    std::vector<std::string> connectIn;
+    std::vector<std::string> connectOut;
+    bool demo = false;
+};
+
+/// Keeps the Engine running: on JACK while there is a server, and on silence by the system's clock while there is
+/// none, so that ramps and scripts go on. All that can wait for JACK is done on a thread of its own, so no method does.
+class AudioDriver {
+public:
+    /// `engine` outlives it. `onNews` is called, on the driver's thread, when JACK has come or gone or the rate
+    /// changes.
+    AudioDriver(const AudioOptions& options, Engine& engine, std::size_t latency, std::function<void()> onNews);
+    /// Fades out and leaves JACK. This waits for the server.
+    ~AudioDriver();
+
+    /// Whether it has joined JACK, or failed to, at least once.
+    bool hasTried() const;
+    AudioStatus status() const;
+    double rateHz() const;
+    Frame frameAt(Timetag time) const;
+    std::uint32_t jackFrameOf(Frame frame) const;
+
+    void setLatency(std::size_t frames);
+    /// While this is set, a freewheeling JACK is held back.
+    void setChangeIsComing(bool coming);
+
+private:
+    class Supervisor;
+    std::unique_ptr<Supervisor> supervisor_;
+};
+
+}  // namespace bandsplit

@@ -1,0 +1,63 @@
+#include "server/audio/audio_path.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "engine/dsp/denormals.hpp"
+
+namespace bandsplit {
+namespace {
+
+constexpr std::size_t kPathPieceFrames = 256;
+constexpr double kPathFadeSeconds = 0.02;
+
+}  // namespace
+
+AudioPath::AudioPath(Engine& engine, const StreamFormat& format, bool demo)
+    : engine_(engine), format_(format), scratch_(format.channels * kPathPieceFrames), pieceOutputs_(format.outputs()) {
+    if (demo) demo_.emplace();
+    for (std::size_t c = 0; c < format.channels; ++c) pieceInputs_.push_back(&scratch_[c * kPathPieceFrames]);
+}
+
+void AudioPath::process(std::span<const float* const> inputs, std::span<float* const> outputs, std::size_t frames,
+                        double rateHz) {
+    if (!mayPlay_) {
+        for (float* output : outputs) std::fill_n(output, output != nullptr ? frames : 0, 0.0F);
+        return;
+    }
+    if (!std::exchange(isPlaying_, true)) engine_.restart();
+    demo_ ? playDemo(outputs, frames, rateHz) : engine_.process(inputs.data(), outputs.data(), frames);
+    if (!outputIsOpen_) fadeOut(outputs, frames, rateHz);
+}
+
+void AudioPath::playDemo(std::span<float* const> outputs, std::size_t frames, double rateHz) {
+    const FlushDenormals flush;
+    for (std::size_t done = 0; done < frames; done += kPathPieceFrames) {
+        const std::size_t count = std::min(kPathPieceFrames, frames - done);
+        demo_->render(pieceInputs_, count, rateHz);
+        std::ranges::transform(outputs, pieceOutputs_.begin(), [&](float* out) { return out ? out + done : nullptr; });
+        engine_.process(pieceInputs_.data(), pieceOutputs_.data(), count);
+    }
+}
+
+void AudioPath::fadeOut(std::span<float* const> outputs, std::size_t frames, double rateHz) {
+    hasFadedOut_ = fadedOut_ >= 1;  // a cycle late, when the end of the fade has been played
+    for (std::size_t frame = 0; frame < frames; ++frame) {
+        fadedOut_ = std::min(1.0, fadedOut_ + 1 / (kPathFadeSeconds * rateHz));
+        const auto gain = static_cast<float>(1 - fadedOut_ * fadedOut_ * (3 - 2 * fadedOut_));
+        for (float* output : outputs) {
+            if (output != nullptr) output[frame] *= gain;
+        }
+    }
+}
+
+void AudioPath::idle(std::size_t frames) {
+    mayPlay_ = isPlaying_ = false;
+    std::ranges::fill(pieceOutputs_, nullptr);
+    std::ranges::fill(scratch_, 0.0F);
+    for (std::size_t done = 0; done < frames; done += kPathPieceFrames) {
+        engine_.process(pieceInputs_.data(), pieceOutputs_.data(), std::min(kPathPieceFrames, frames - done));
+    }
+}
+
+}  // namespace bandsplit

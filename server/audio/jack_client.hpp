@@ -1,0 +1,91 @@
+#pragma once
+
+#include <jack/jack.h>
+
+#include <array>
+#include <atomic>
+#include <memory>
+#include <stdexcept>
+#include <string>
+#include <vector>
+
+#include "server/audio/audio_path.hpp"
+#include "server/audio/frame_clock.hpp"
+#include "server/audio/patchbay.hpp"
+#include "server/audio/wakeup.hpp"
+
+namespace bandsplit {
+
+class NoJackServer : public std::runtime_error {
+public:
+    using runtime_error::runtime_error;
+};
+
+/// What outlives each connection to JACK.
+struct AudioShared {
+    AudioPath path;
+    FrameClock clock;
+    Wakeup wakeup;  // given on any news from JACK
+    std::atomic<std::uint32_t> latency{0};
+    std::atomic<std::uint32_t> xruns{0};
+    /// While it is set, a freewheeling JACK waits: a change is on its way to the Engine.
+    std::atomic<bool> changeIsComing{false};
+};
+
+/// One connection to a JACK server, with its ports, from joining until it is destroyed. Its methods are for one thread,
+/// and may wait for the server.
+class JackClient {
+public:
+    /// Throws NoJackServer, or std::runtime_error with another cause.
+    JackClient(const std::string& name, AudioShared& shared);
+    ~JackClient();
+
+    bool serverHasGone() const { return serverHasGone_; }
+    std::uint32_t rateHz() const { return rateHz_; }
+    std::uint32_t period() const { return jack_get_buffer_size(client_.get()); }
+    double loadPercent() const { return jack_cpu_load(client_.get()); }
+
+    /// Tells JACK of AudioShared::latency, if that has changed.
+    void announceLatency();
+    /// Also starts and stops computing the splits, as they are connected or not.
+    GraphView viewGraph();
+    /// A failure shows in the next view.
+    void connect(const Patch& patch);
+
+private:
+    template <auto Method, typename... Arguments>
+    static int callBack(Arguments... arguments, void* self);
+    void registerPorts();
+    void setCallbacks();
+
+    void process(jack_nframes_t frames);
+    void waitForScore(jack_nframes_t frames);
+    void passLatency(jack_latency_callback_mode_t mode);
+    void noteRate(jack_nframes_t rateHz);
+    void noteFreewheel(int starting) { freewheeling_ = starting != 0; }
+    void noteXrun() { ++shared_.xruns; }
+    void noteConnection(jack_port_id_t from, jack_port_id_t to, int made);
+    void notePort(jack_port_id_t port, int registered);
+    void noteShutdown();
+
+    AudioShared& shared_;
+    std::vector<jack_port_t*> inputs_;
+    std::vector<jack_port_t*> outputs_;
+    std::vector<const float*> inputBuffers_;
+    std::vector<float*> outputBuffers_;
+    std::array<std::atomic<bool>, 1 + kMaxSplits> outputIsWanted_{true};  // the main output, then each split
+
+    std::atomic<std::uint32_t> rateHz_{0};
+    std::atomic<bool> freewheeling_{false};
+    std::atomic<bool> serverHasGone_{false};
+    std::uint32_t announcedLatency_ = 0;
+    std::array<std::atomic<jack_port_id_t>, 256> newPorts_{};
+    std::atomic<std::size_t> newPortsNoted_{0};
+    std::size_t newPortsSeen_ = 0;
+
+    std::atomic<bool> closing_{false};
+    std::atomic<int> runningCallbacks_{0};
+    std::unique_ptr<jack_client_t, int (*)(jack_client_t*)> client_;  // last, so that it is closed first
+};
+
+}  // namespace bandsplit

@@ -1,0 +1,136 @@
+// The actions of Role::host.
+#include <algorithm>
+#include <cmath>
+
+#include "engine/named_choice.hpp"
+#include "server/control/hub.hpp"
+
+namespace bandsplit {
+namespace {
+
+void requireArguments(const Message& message, std::size_t fewest, std::size_t most) {
+    if (message.arguments.size() >= fewest && message.arguments.size() <= most) return;
+    throw std::invalid_argument("expected: " + message.address + " " +
+                                std::string(findParameter(message.address)->usage));
+}
+
+/// A text line may be in any letter case.
+std::string patternFrom(const Argument& argument) {
+    return std::holds_alternative<Word>(argument) ? lowerCase(textFrom(argument)) : textFrom(argument);
+}
+
+void pingCommand(Client& client, const Message& /*message*/) { client.outbox.send({"/pong", {}}); }
+
+void syncCommand(Client& client, const Message& message) {
+    requireArguments(message, 0, 1);
+    Message reply{"/synced", message.arguments};
+    if (!reply.arguments.empty() && !std::holds_alternative<std::string>(reply.arguments[0])) {
+        const double number = numberFrom(reply.arguments[0]);
+        const bool isInteger = number == std::round(number) && number >= -0x1p31 && number < 0x1p31;
+        reply.arguments[0] = isInteger ? Argument(static_cast<std::int32_t>(number)) : Argument(number);
+    }
+    Hub& hub = *client.hub;
+    client.outbox.await([&hub, reply, serial = hub.controller.pendingSerial()](std::vector<Message>& replies) {
+        if (hub.engine.playingSerial() < serial && hub.host.audioStatus().connected) return false;
+        replies.push_back(reply);
+        return true;
+    });
+}
+
+void subscribeCommand(Client& client, const Message& message) {
+    requireArguments(message, 1, 2);
+    const double perSecond =
+        message.arguments.size() > 1 ? numberFrom(message.arguments[1], "Hz") : kDefaultFeedbackPerSecond;
+    if (!(perSecond >= kSlowestFeedbackPerSecond && perSecond <= kFastestFeedbackPerSecond)) {
+        throw std::invalid_argument("the rate must be from 0.1 to 100 a second");
+    }
+    const auto lapses = [](const Client& other) { return !other.peer.hasConnection() && !other.pinned; };
+    if (lapses(client) && client.subscriptions.empty()) {
+        const std::size_t others = std::ranges::count_if(client.hub->clients, [&](const auto& entry) {
+            return lapses(*entry.second) && !entry.second->subscriptions.empty();
+        });
+        if (others >= kMaxLapsingSubscribers) {
+            throw std::invalid_argument("there are " + std::to_string(others) + " subscribers on UDP already; use TCP");
+        }
+    }
+    const std::string pattern = patternFrom(message.arguments[0]);
+    try {
+        client.subscriptions.add(pattern, perSecond, client.hub->host.now());
+    } catch (const Refusal& refusal) {
+        throw std::invalid_argument(pattern + ": " + refusal.what());
+    }
+}
+
+void unsubscribeCommand(Client& client, const Message& message) {
+    requireArguments(message, 0, 1);
+    if (message.arguments.empty()) return client.subscriptions.removeAll();
+    const std::string pattern = patternFrom(message.arguments[0]);
+    if (!client.subscriptions.remove(pattern)) throw std::invalid_argument("not subscribed to " + pattern);
+}
+
+void replyPortCommand(Client& client, const Message& message) {
+    requireArguments(message, 1, 1);
+    const double port = numberFrom(message.arguments[0]);
+    if (!(port >= 1 && port <= 65535 && port == std::round(port))) {
+        throw std::invalid_argument("a port is a whole number from 1 to 65535");
+    }
+    client.peer.setReplyPort(static_cast<std::uint16_t>(port));
+}
+
+void savePresetCommand(Client& client, const Message& message) {
+    requireArguments(message, 1, 1);
+    Hub& hub = *client.hub;
+    const std::string name = PresetLibrary::checkSaveName(textFrom(message.arguments[0]));
+    static const std::size_t builtIn = PresetLibrary().names().size();
+    if (!hub.presets.find(name) && hub.presets.names().size() >= builtIn + kMaxSavedPresets) {
+        throw std::invalid_argument("there are " + std::to_string(kMaxSavedPresets) + " saved presets already");
+    }
+    const std::string text = formatSettings(*hub.controller.settings());
+    const std::shared_future<void> written = hub.host.savePreset(name, text);
+    hub.presets.add(name, parseScript(text, "preset " + name));
+    client.outbox.await([written](std::vector<Message>& replies) {
+        if (written.wait_for(Seconds(0)) != std::future_status::ready) return false;
+        try {
+            written.get();
+        } catch (const std::exception& error) {
+            const std::string reason = std::string(error.what()) + "; the preset is kept only until the daemon stops";
+            replies.push_back(errorMessage(Refusal("/preset/save", reason)));
+        }
+        return true;
+    });
+}
+
+void recordCommand(Client& client, const Message& message) {
+    requireArguments(message, 1, 1);
+    if (!client.peer.hasConnection()) throw std::invalid_argument("recording needs TCP or a WebSocket");
+    const bool starts = checkArguments({.type = Type::toggle, .highest = 1}, message.arguments) == Arguments{1};
+    Hub& hub = *client.hub;
+    if (starts && !client.recording) {
+        client.recording.emplace(hub.controller, hub.engine.now());
+        ++hub.recordings;
+        client.serve(hub.host.now());
+    } else if (!starts && client.recording) {
+        client.outbox.await([&hub, rest = std::move(*client.recording)](std::vector<Message>& lines) mutable {
+            rest.takeLines(hub.landings, hub.engine.now(), lines);
+            return !rest.hasLinesLeft();
+        });
+        client.recording.reset();
+    }
+}
+
+}  // namespace
+
+void Client::runCommand(const Message& message) {
+    static const std::map<std::string_view, void (*)(Client&, const Message&)> commands{
+        {"/ping", pingCommand},
+        {"/sync", syncCommand},
+        {"/subscribe", subscribeCommand},
+        {"/unsubscribe", unsubscribeCommand},
+        {"/reply-port", replyPortCommand},
+        {"/preset/save", savePresetCommand},
+        {"/record", recordCommand},
+    };
+    commands.at(findParameter(message.address)->address)(*this, message);
+}
+
+}  // namespace bandsplit

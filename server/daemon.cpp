@@ -1,0 +1,217 @@
+#include "server/daemon.hpp"
+
+#include "server/net/sockets.hpp"
+
+#include <boost/asio/signal_set.hpp>
+#include <future>
+
+#include "protocol/startup.hpp"
+#include "server/audio/designer.hpp"
+#include "server/audio/fft_tuner.hpp"
+#include "server/control/dispatcher.hpp"
+#include "server/service.hpp"
+#include "server/state/state_store.hpp"
+
+namespace bandsplit {
+namespace {
+
+/// Under a flood, changes are gathered into one score for this long.
+constexpr std::chrono::microseconds kShortestTick{1000};
+constexpr std::chrono::milliseconds kHousekeepingInterval{250};
+constexpr std::chrono::seconds kQuietBeforeTuning{5};
+/// Services that start after this one should find its ports, but not hang with a JACK server that does.
+constexpr std::chrono::seconds kLongestFirstJoin{3};
+constexpr std::chrono::seconds kLongestLeave{3};
+
+void logFailedChange(const std::function<void()>& change) {
+    try {
+        change();
+    } catch (const std::exception& error) {
+        logLine(LogLevel::error, std::string("the settings stay as they were: ") + error.what());
+    }
+}
+
+/// Joins the parts, and runs the control thread's loop.
+class Daemon final : public Host {
+public:
+    explicit Daemon(const DaemonOptions& options)
+        : options_(options),
+          tuner_(options.wisdomFile),
+          store_(std::make_unique<StateStore>(options.stateFolder)),
+          presets_(store_->withSavedPresets({})),
+          controller_(settingsFromFlags(store_->restore(options.audio.format, presets_), options.preset,
+                                        options.setLines, options.audio.format, presets_),
+                      options.audio.format, presets_, Controller::Pace::realTime),
+          engine_(options.audio.format.channels, options.audio.format.splits, Engine::Start::fadeIn),
+          designer_(engine_, std::bind_front(&Daemon::onDesigned, this)),
+          dispatcher_(controller_, presets_, engine_, *this),
+          endpoints_(startEndpoints({io_, dispatcher_, options.network, options.audio.name})),
+          driver_(std::make_unique<AudioDriver>(options.audio, engine_, controller_.latency(),
+                                                [this] { boost::asio::post(io_, [this] { tick(); }); })) {}
+
+    void run() {
+        awaitSignal();
+        tick();
+        io_.run();
+        service_.stopping();
+        store_->keep(controller_.settings(), now());
+        store_.reset();  // before anything that could hang
+        leaveJack();
+    }
+
+    Instant now() const override { return std::chrono::steady_clock::now(); }
+
+    void wake() override {
+        if (std::exchange(hasFreshInput_, true)) return;
+        driver_->setChangeIsComing(true);
+        tickAt(lastTick_ + kShortestTick);
+    }
+
+    std::string name() const override { return options_.audio.name; }
+    AudioStatus audioStatus() const override { return driver_->status(); }
+    Frame frameAt(Timetag time) const override { return driver_->frameAt(time); }
+    std::uint32_t jackFrameOf(Frame frame) const override { return driver_->jackFrameOf(frame); }
+    std::string storageStatus() const override { return store_->status(); }
+
+    void submit(Score score) override {
+        designer_.submit(std::move(score));
+        lastScore_ = now();
+    }
+
+    std::shared_future<void> savePreset(const std::string& name, std::string text) override {
+        return store_->savePreset(name, std::move(text));
+    }
+
+private:
+    void tickAt(Instant time) {
+        timer_.expires_at(time);
+        timer_.async_wait([this](boost::system::error_code cancelled) {
+            if (!cancelled) tick();
+        });
+    }
+
+    void tick() {
+        lastTick_ = now();
+        hasFreshInput_ = false;
+        if (const double rateHz = driver_->rateHz(); rateHz != controller_.format().rateHz) controller_.setRate(rateHz);
+        const std::chrono::microseconds wait = dispatcher_.tick();
+        driver_->setLatency(controller_.latency());
+        if (designer_.isIdle()) driver_->setChangeIsComing(false);
+        store_->keep(controller_.settings(), lastTick_);
+        service_.feedWatchdog(engine_.now(), lastTick_);
+        if (!isReady_ && (driver_->hasTried() || lastTick_ - started_ > kLongestFirstJoin)) announceReady();
+        if (lastTick_ - lastHousekeeping_ > kHousekeepingInterval) keepHouse();
+        tickAt(lastTick_ + std::min(wait, service_.watchdogInterval() / 2));
+    }
+
+    void announceReady() {
+        const NetworkOptions& network = options_.network;
+        std::string text = name() + " is ready";
+        if (network.oscPort) text += "; OSC on " + hostAndPort(network.bind, *network.oscPort) + ", UDP and TCP";
+        if (network.httpPort) text += "; panel at http://" + hostAndPort(network.bind, *network.httpPort) + "/";
+        logLine(LogLevel::info, text);
+        isReady_ = true;
+        keepHouse();
+        service_.ready();
+    }
+
+    void keepHouse() {
+        lastHousekeeping_ = lastTick_;
+        const std::string storage = storageStatus();
+        const std::string rate = std::to_string(std::lround(controller_.format().rateHz));
+        service_.setStatus((audioStatus().connected ? "Running at " + rate + " Hz" : "Waiting for JACK") +
+                           (storage == "ok" || storage == "off" ? "" : "; " + storage));
+        // At growing intervals after the last change, as its fade may be long.
+        const auto quiet = lastTick_ - lastScore_;
+        if (quiet > kHousekeepingInterval && lastTick_ - lastTidy_ > quiet / 2) {
+            designer_.tidy();
+            lastTidy_ = lastTick_;
+        }
+        if (quiet > kQuietBeforeTuning && !controller_.isBusy()) tuner_.tuneOne();
+    }
+
+    /// On the designer's thread.
+    void onDesigned(const std::shared_ptr<const Settings>& stillPlaying) {
+        boost::asio::post(io_, [this, stillPlaying] {
+            if (stillPlaying) logFailedChange([&] { dispatcher_.replaceSettings(*stillPlaying); });
+            if (!hasFreshInput_ && designer_.isIdle()) driver_->setChangeIsComing(false);
+        });
+    }
+
+    void awaitSignal() {
+        signals_.async_wait([this](boost::system::error_code, int number) {
+            if (number != SIGHUP) {
+                logLine(LogLevel::info, "stopping");
+                return io_.stop();
+            }
+            reload();
+            awaitSignal();
+        });
+    }
+
+    /// Reads the saved presets and the --preset file again, off this thread.
+    void reload() {
+        service_.reloading();
+        store_->post([this, &store = *store_, before = presets_] {
+            PresetLibrary after = before;
+            std::optional<Script> preset;
+            logFailedChange([&] {
+                after = store.withSavedPresets(before);
+                if (!options_.preset.empty()) preset = findPresetOrFile(options_.preset, after);
+            });
+            boost::asio::post(io_, std::bind_front(&Daemon::finishReload, this, before, after, std::move(preset)));
+        });
+    }
+
+    void finishReload(const PresetLibrary& before, const PresetLibrary& after, const std::optional<Script>& preset) {
+        for (const std::string& name : after.names()) {
+            const bool savedMeanwhile = presets_.find(name) != before.find(name);
+            if (after.find(name) != before.find(name) && !savedMeanwhile) presets_.add(name, *after.find(name));
+        }
+        if (options_.preset.empty()) logLine(LogLevel::info, "reloaded the saved presets; there is no --preset");
+        if (preset)
+            logFailedChange([&] {
+                dispatcher_.replaceSettings(settingsFromFlags(*controller_.settings(), *preset, options_.setLines,
+                                                              controller_.format(), presets_));
+                logLine(LogLevel::info, "reloaded " + options_.preset);
+            });
+        service_.ready();
+    }
+
+    void leaveJack() {
+        const auto left = std::async(std::launch::async, [this] { driver_.reset(); });
+        if (left.wait_for(kLongestLeave) == std::future_status::ready) return;
+        logLine(LogLevel::warning, "JACK does not answer; leaving without it");
+        flushLog();
+        std::_Exit(0);
+    }
+
+    const DaemonOptions& options_;
+    boost::asio::io_context io_{1};
+    boost::asio::signal_set signals_{io_, SIGINT, SIGTERM, SIGHUP};
+    boost::asio::steady_timer timer_{io_};
+    ServiceManager service_;
+    Instant started_ = now();
+    Instant lastTick_;
+    Instant lastScore_ = started_;
+    Instant lastHousekeeping_ = started_;
+    Instant lastTidy_;
+    bool hasFreshInput_ = false;
+    bool isReady_ = false;
+
+    FftTuner tuner_;
+    std::unique_ptr<StateStore> store_;
+    PresetLibrary presets_;
+    Controller controller_;
+    Engine engine_;
+    Designer designer_;
+    Dispatcher dispatcher_;
+    std::vector<std::unique_ptr<Endpoint>> endpoints_;
+    std::unique_ptr<AudioDriver> driver_;  // last, so that nothing joins JACK unless all else has started
+};
+
+}  // namespace
+
+void runDaemon(const DaemonOptions& options) { Daemon(options).run(); }
+
+}  // namespace bandsplit

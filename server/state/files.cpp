@@ -1,0 +1,101 @@
+#include "server/state/files.hpp"
+
+#include <fcntl.h>
+#include <sys/file.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <cerrno>
+#include <system_error>
+
+#include "protocol/text/script.hpp"
+
+namespace bandsplit {
+namespace {
+
+namespace fs = std::filesystem;
+
+std::runtime_error fileFailure(const std::string& verb, const fs::path& path, int cause = errno) {
+    return std::runtime_error("cannot " + verb + " " + path.string() + ": " + std::generic_category().message(cause));
+}
+
+struct OpenFile {
+    int descriptor;
+
+    OpenFile(const fs::path& path, int flags) : descriptor(open(path.c_str(), flags | O_CLOEXEC, 0666)) {}
+    ~OpenFile() {
+        if (descriptor >= 0) close(descriptor);
+    }
+    OpenFile(const OpenFile&) = delete;
+    OpenFile& operator=(const OpenFile&) = delete;
+};
+
+void createFolder(const fs::path& folder) {
+    std::error_code error;
+    fs::create_directories(folder, error);
+    if (error) throw fileFailure("create", folder, error.value());
+}
+
+/// Returns errno, or 0.
+int writeAndSync(const fs::path& path, std::string_view contents) {
+    const OpenFile file(path, O_WRONLY | O_CREAT | O_TRUNC);
+    if (file.descriptor < 0) return errno;
+    while (!contents.empty()) {
+        const ssize_t written = write(file.descriptor, contents.data(), contents.size());
+        if (written < 0 && errno != EINTR) return errno;
+        if (written > 0) contents.remove_prefix(written);
+    }
+    return fsync(file.descriptor) == 0 ? 0 : errno;
+}
+
+}  // namespace
+
+std::optional<std::string> readWholeFile(const fs::path& path) {
+    if (access(path.c_str(), F_OK) != 0 && (errno == ENOENT || errno == ENOTDIR)) return std::nullopt;
+    return readTextFile(path);
+}
+
+void replaceFile(const fs::path& path, std::string_view contents) {
+    createFolder(path.parent_path());
+    // A fixed name, so that kills leave no heap of them.
+    const fs::path fresh = path.parent_path() / ("." + path.filename().string() + ".new");
+    int cause = writeAndSync(fresh, contents);
+    if (cause == 0 && rename(fresh.c_str(), path.c_str()) != 0) cause = errno;
+    if (cause != 0) {
+        unlink(fresh.c_str());
+        throw fileFailure("write", path, cause);
+    }
+    const OpenFile folder(path.parent_path(), O_RDONLY | O_DIRECTORY);
+    if (folder.descriptor >= 0 && fsync(folder.descriptor) != 0 && errno != EINVAL) throw fileFailure("write", path);
+}
+
+fs::path setFileAside(const fs::path& path, const std::string& label) {
+    for (int number = 1;; ++number) {
+        fs::path aside = path.string() + "." + label + "-" + std::to_string(number);
+        if (access(aside.c_str(), F_OK) == 0) continue;
+        if (rename(path.c_str(), aside.c_str()) != 0) throw fileFailure("set aside", path);
+        return aside;
+    }
+}
+
+FolderLock::FolderLock(const fs::path& folder) {
+    createFolder(folder);
+    descriptor_ = open(folder.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    if (descriptor_ < 0) throw fileFailure("open", folder);
+    // A file system with no such locks is used without.
+    if (flock(descriptor_, LOCK_EX | LOCK_NB) == 0 || errno != EWOULDBLOCK) return;
+    close(descriptor_);
+    throw FolderInUse("another bandsplitd keeps its state in " + folder.string() +
+                      "; choose another --name or --state-dir, or use --no-state");
+}
+
+FolderLock::~FolderLock() { close(descriptor_); }
+
+bool FolderLock::holds(const fs::path& folder) const {
+    struct stat locked{};
+    struct stat present{};
+    return fstat(descriptor_, &locked) == 0 && stat(folder.c_str(), &present) == 0 && locked.st_dev == present.st_dev &&
+           locked.st_ino == present.st_ino;
+}
+
+}  // namespace bandsplit

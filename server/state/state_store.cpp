@@ -1,0 +1,135 @@
+#include "server/state/state_store.hpp"
+
+#include <utility>
+
+#include "protocol/saved_presets.hpp"
+#include "protocol/startup.hpp"
+#include "server/log.hpp"
+
+namespace bandsplit {
+namespace {
+
+constexpr const char* kStateFileName = "state.preset";
+constexpr std::string_view kVersionMark = "# bandsplit ";
+
+constexpr std::chrono::milliseconds kStateSpacing{300};
+constexpr std::chrono::seconds kStateRetry{2};
+constexpr std::size_t kMaxWaitingWrites = 64;
+
+Script parseState(const std::string& bytes, const std::string& path) {
+    Script state = parseScript(bytes, path);
+    if (state.untimed.empty()) throw std::runtime_error(path + ": it has no settings");
+    return state;
+}
+
+bool isNewerFormat(const std::string& bytes) {
+    return bytes.starts_with(kVersionMark) &&
+           std::strtol(&bytes[kVersionMark.size()], nullptr, 10) > kTextFormatVersion;
+}
+
+}  // namespace
+
+StateStore::StateStore(std::filesystem::path folder) : folder_(std::move(folder)) {
+    try {
+        if (!folder_.empty()) lock_.emplace(folder_);
+    } catch (const FolderInUse&) {
+        throw;
+    } catch (const std::runtime_error& error) {
+        setFailure(error.what());
+    }
+}
+
+StateStore::~StateStore() {
+    if (newest_) thread_.post([this] { writeState(*newest_); });
+}
+
+PresetLibrary StateStore::withSavedPresets(PresetLibrary library) const {
+    for (const std::string& problem : addSavedPresets(library, folder_)) {
+        logLine(LogLevel::warning, "left out the preset " + problem);
+    }
+    return library;
+}
+
+Settings StateStore::restore(const StreamFormat& format, const PresetLibrary& presets) {
+    if (folder_.empty()) return {};
+    const std::filesystem::path path = folder_ / kStateFileName;
+    std::optional<std::string> bytes;
+    try {
+        bytes = readWholeFile(path);
+        Settings settings = bytes ? settingsFromPreset(parseState(*bytes, path), format, presets) : Settings();
+        if (bytes) logLine(LogLevel::info, "restored the settings from " + path.string());
+        if (bytes) written_ = formatSettings(settings);
+        return settings;
+    } catch (const std::exception& error) {
+        logLine(LogLevel::error, std::string("cannot restore the settings: ") + error.what());
+        asideLabel_ = !bytes ? "unreadable" : isNewerFormat(*bytes) ? "newer" : "damaged";
+        return {};
+    }
+}
+
+void StateStore::keep(const std::shared_ptr<const Settings>& settings, Instant now) {
+    if (folder_.empty()) return;
+    newest_ = settings;
+    if (now - lastPosted_ < kStateSpacing || thread_.unfinished() > 0) return;
+    if (posted_ == newest_ && (now - lastPosted_ < kStateRetry || status() == "ok")) return;
+    posted_ = newest_;
+    lastPosted_ = now;
+    thread_.post([this, settings] { writeState(*settings); });
+}
+
+void StateStore::writeState(const Settings& settings) {
+    std::string text = formatSettings(settings);
+    if (text == written_ && status() == "ok") return;
+    try {
+        if (!asideLabel_.empty() && std::filesystem::exists(folder_ / kStateFileName)) {
+            const std::filesystem::path aside = setFileAside(folder_ / kStateFileName, asideLabel_);
+            logLine(LogLevel::warning, "the old state is set aside as " + aside.string());
+        }
+        asideLabel_.clear();
+        write(folder_ / kStateFileName, text);
+        written_ = std::move(text);
+        setFailure("");
+    } catch (const std::runtime_error& error) {
+        setFailure(error.what());
+    }
+}
+
+std::shared_future<void> StateStore::savePreset(const std::string& name, std::string text) {
+    if (thread_.unfinished() >= kMaxWaitingWrites)
+        throw std::runtime_error("too many presets are waiting for the disk");
+    const auto task = std::make_shared<std::packaged_task<void()>>([this, name, text = std::move(text)] {
+        try {
+            if (!folder_.empty()) write(savedPresetPath(folder_, name), text);
+        } catch (const std::runtime_error& error) {
+            logLimited(LogLevel::error, error.what());
+            throw;
+        }
+    });
+    std::shared_future<void> written = task->get_future();
+    thread_.post([task] { (*task)(); });
+    return written;
+}
+
+void StateStore::write(const std::filesystem::path& path, const std::string& text) {
+    if (!lock_ || !lock_->holds(folder_)) {
+        lock_.emplace(folder_);
+        // A disk that has only now been mounted may hold a state that was never read.
+        if (std::filesystem::exists(folder_ / kStateFileName)) setFileAside(folder_ / kStateFileName, "unread");
+        written_.clear();
+    }
+    replaceFile(path, text);
+}
+
+void StateStore::setFailure(const std::string& failure) {
+    const std::lock_guard lock(failureMutex_);
+    if (std::exchange(failure_, failure) == failure) return;
+    if (failure.empty()) return logLine(LogLevel::info, "the settings are being saved again");
+    logLine(LogLevel::error, "the settings are not being saved: " + failure);
+}
+
+std::string StateStore::status() const {
+    const std::lock_guard lock(failureMutex_);
+    return folder_.empty() ? "off" : failure_.empty() ? "ok" : failure_;
+}
+
+}  // namespace bandsplit

@@ -1,0 +1,63 @@
+#pragma once
+
+#include <filesystem>
+#include <future>
+#include <memory>
+#include <mutex>
+#include <optional>
+#include <string>
+
+#include "protocol/presets.hpp"
+#include "server/job_thread.hpp"
+#include "server/rate_limit.hpp"
+#include "server/state/files.hpp"
+
+namespace bandsplit {
+
+/// The state folder: the settings in state.preset, and saved presets in presets/NAME.preset. Writing is done on a
+/// thread of its own. A write that fails is logged and shows in status(), and the settings are tried again.
+class StateStore {
+public:
+    /// An empty path keeps nothing. Throws FolderInUse; a folder that cannot be had is only reported.
+    explicit StateStore(std::filesystem::path folder);
+    /// Writes the last settings that it was given.
+    ~StateStore();
+
+    // These two wait for the disk.
+
+    /// The library with the saved presets added. A file that cannot be used is logged and left out. Any thread.
+    PresetLibrary withSavedPresets(PresetLibrary library) const;
+    /// The defaults if there is no state. One that is damaged or too new is set aside. Call it before any write.
+    Settings restore(const StreamFormat& format, const PresetLibrary& presets);
+
+    /// Call this after each change, and a few times a second. Writes are spaced, and the newest settings win.
+    void keep(const std::shared_ptr<const Settings>& settings, Instant now);
+    /// Throws std::runtime_error if too many are waiting for the disk.
+    std::shared_future<void> savePreset(const std::string& name, std::string text);
+    /// Runs other work that waits for the disk, after the writes so far.
+    void post(std::function<void()> job) { thread_.post(std::move(job)); }
+
+    /// "ok", "off", or why the last write failed.
+    std::string status() const;
+
+private:
+    void writeState(const Settings& settings);
+    void write(const std::filesystem::path& path, const std::string& text);
+    void setFailure(const std::string& failure);
+
+    const std::filesystem::path folder_;
+    std::shared_ptr<const Settings> newest_;
+    std::shared_ptr<const Settings> posted_;
+    Instant lastPosted_;
+
+    // The writing thread's, after restore().
+    std::optional<FolderLock> lock_;
+    std::string written_;
+    std::string asideLabel_;  // set while the file that is there must not be overwritten
+
+    mutable std::mutex failureMutex_;
+    std::string failure_;
+    JobThread thread_{"state"};
+};
+
+}  // namespace bandsplit

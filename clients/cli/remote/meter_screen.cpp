@@ -12,7 +12,7 @@ namespace {
 
 constexpr double kMeterRangeDb = 90;
 constexpr std::size_t kScaleColumns = 4;
-constexpr std::size_t kLeastColumns = 30;
+constexpr std::size_t kLeastColumns = 40;
 constexpr std::size_t kLeastRows = 14;
 
 /// ANSI's codes.

@@ -35,7 +35,7 @@ std::string commandTags(std::string_view usage) {
     std::string tags;
     for (std::string word; words >> word && !word.starts_with('[');) {
         const bool isText = word == "address" || word == "pattern" || word == "name" || word == "text";
-        tags += isText ? 's' : word == "port" || word == "n" ? 'i' : 'f';
+        tags += isText ? 's' : word == "port" || word == "n" || word == "1|0" ? 'i' : 'f';
     }
     return tags.empty() ? "I" : tags;
 }

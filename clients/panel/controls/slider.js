@@ -80,7 +80,7 @@ export function bindSlider(element, { parameter, get, set, format }, taper, trav
     });
 
     return () => {
-        element.style.setProperty("--position", taper.toPosition(get()).toFixed(4));
+        element.style.setProperty("--position", clamp(taper.toPosition(get()), 0, 1).toFixed(4));
         element.setAttribute("aria-valuenow", String(Number(get().toPrecision(6))));
         element.setAttribute("aria-valuetext", format(get()));
     };

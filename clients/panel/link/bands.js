@@ -26,6 +26,15 @@ export const BAND_ADDRESSES = [
 // How near a moved or added edge may come to another, as a ratio.
 const EDGE_CLEARANCE = 1.005;
 
+/** @param {Field} field @param {number} band @param {number} value */
+function bandMessage(field, band, value) {
+    return {
+        address: `/band/${band + 1}/${field}`,
+        values: [value],
+        entry: { address: BAND_LISTS[field], index: band },
+    };
+}
+
 export class Bands {
     #store;
     #schema;
@@ -94,14 +103,13 @@ export class Bands {
     /** As one change, held within the range. @param {Field} field @param {[band: number, value: number][]} changes */
     setSeveral(field, changes) {
         const { min, max } = this.parameter(field);
-        const messages = changes
-            .filter(([band]) => band < this.count)
-            .map(([band, value]) => ({
-                address: `/band/${band + 1}/${field}`,
-                values: [clamp(value, min, max)],
-                entry: { address: BAND_LISTS[field], index: band },
-            }));
-        this.#store.change(messages);
+        const present = changes.filter(([band]) => band < this.count);
+        this.#store.change(present.map(([band, value]) => bandMessage(field, band, clamp(value, min, max))));
+    }
+
+    /** For a typed value, which goes as it is. @param {Field} field @param {number} band @param {number} value */
+    enter(field, band, value) {
+        this.#store.change([bandMessage(field, band, value)]);
     }
 
     /** @param {Field} field @param {number[]} values one for each band */

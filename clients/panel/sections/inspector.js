@@ -17,7 +17,7 @@ function bindEdgeField({ bands }, selector, edge, open) {
     const show = bindField(input, {
         parameter: bands.parameter("edge"),
         get: () => bands.edges[edge()] ?? NaN,
-        set: (hz) => bands.moveEdge(edge(), hz),
+        set: (hz) => bands.enter("edge", edge(), hz),
         format: (hz) => (Number.isNaN(hz) ? open : hzText(hz)),
     });
     return () => {

@@ -23,7 +23,7 @@ export function bandBinding({ bands }, field, band) {
     return {
         parameter,
         get: () => bands.get(field, band()),
-        set: (db) => bands.set(field, band(), db),
+        set: (db) => bands.enter(field, band(), db),
         format: (db) => (field === "gain" ? gainText(db, parameter.min) : fixed(db, 1)),
     };
 }

@@ -30,6 +30,7 @@ bandsplit_tests(engine/analysis "bandsplit_engine;PkgConfig::highway")
 bandsplit_tests(protocol bandsplit_protocol)
 bandsplit_tests(protocol/osc bandsplit_protocol)
 bandsplit_tests(server bandsplit_server)
+bandsplit_tests(server/http "bandsplit_server;nlohmann_json::nlohmann_json")
 bandsplit_tests(clients bandsplit_cli)
 
 add_executable(jack_rig live/jack_rig.cpp)

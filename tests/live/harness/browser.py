@@ -1,0 +1,94 @@
+"""The panel in headless Chromium, through js/browser.js. It needs `npm ci` at the project's root."""
+
+import json
+import math
+import subprocess
+from pathlib import Path
+from typing import Any, Optional
+
+from .processes import PATIENCE_SECONDS, end_process, wait_until
+
+SCRIPTS = Path(__file__).resolve().parents[1] / "js"
+Point = tuple[float, float]
+
+
+class Browser:
+    def __init__(self) -> None:
+        command = ["node", str(SCRIPTS / "browser.js")]
+        self.process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
+
+    def request(self, *words: object) -> Any:
+        assert self.process.stdin and self.process.stdout
+        self.process.stdin.write(json.dumps(words).encode() + b"\n")
+        self.process.stdin.flush()
+        line = self.process.stdout.readline()
+        assert line, "the browser's driver has ended: are Chromium and the packages of `npm ci` installed?"
+        reply = json.loads(line)
+        assert "error" not in reply, reply["error"]
+        return reply["result"]
+
+    def close(self) -> None:
+        assert self.process.stdin
+        self.process.stdin.close()
+        try:
+            self.process.wait(PATIENCE_SECONDS)
+        except subprocess.TimeoutExpired:
+            end_process(self.process)
+
+
+class Panel:
+    """One page. Calling it calls a method of js/browser.js: panel("click", "#undo")."""
+
+    def __init__(self, browser: Browser, port: int, size: tuple[int, int] = (1200, 780), **options: object) -> None:
+        self._browser = browser
+        viewport = {"width": size[0], "height": size[1]}
+        self._tab = browser.request(None, "open", f"http://127.0.0.1:{port}/", {"viewport": viewport, **options})
+        wait_until(lambda: self("texts", ".strip") and self("isHidden", "#offline"), "the panel to come online")
+
+    def __call__(self, method: str, *arguments: object) -> Any:
+        return self._browser.request(self._tab, method, *arguments)
+
+    def expect(self, expected: object, method: str, *arguments: object) -> None:
+        """Waits until the method gives this."""
+        try:
+            wait_until(lambda: self(method, *arguments) == expected)
+        except TimeoutError:
+            assert self(method, *arguments) == expected
+
+    def expect_gain(self, band: int, text: str) -> None:
+        self.expect(text, "inputValue", f'[aria-label="Band {band} gain value"]')
+
+    def centre_of(self, selector: str) -> Point:
+        box = self("box", selector)
+        return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+
+    def at(self, hz: float, db: Optional[float] = None, range_db: float = 12) -> Point:
+        """Where a gain lies in the graph or, without one, an edge's handle."""
+        box = self("box", "#graph")
+        top, bottom = box["y"] + 36, box["y"] + box["height"] - 36
+        y = box["y"] + 10 if db is None else top + (bottom - top) * (range_db - db) / (2 * range_db)
+        return box["x"] + box["width"] * share_of_width(hz), y
+
+    def drag(self, start: Point, end: Point, steps: int = 4) -> None:
+        self("mouse.move", *start)
+        self("mouse.down")
+        self("mouse.move", *end, {"steps": steps})
+        self("mouse.up")
+
+    def swipe(self, *fingers: tuple[Point, Point]) -> None:
+        """Each finger goes from its first point to its second, all at once."""
+        for step in range(5):
+            points = [
+                {"id": finger, "x": x0 + (x1 - x0) * step / 4, "y": y0 + (y1 - y0) * step / 4}
+                for finger, ((x0, y0), (x1, y1)) in enumerate(fingers)
+            ]
+            self("touch", "touchMove" if step else "touchStart", points)
+        self("touch", "touchEnd", [])
+
+    def type_over(self, selector: str, text: str) -> None:
+        self("fill", selector, text)
+        self("press", selector, "Enter")
+
+
+def share_of_width(hz: float) -> float:
+    return math.log(hz / 15) / math.log(24000 / 15)

@@ -3,6 +3,7 @@
 #include <CLI/CLI.hpp>
 #include <iostream>
 
+#include "engine/named_choice.hpp"
 #include "protocol/message.hpp"
 
 namespace bandsplit {
@@ -25,6 +26,18 @@ void addOption(CLI::App& app, const Option& option) {
         option.value);
 }
 
+/// The words, last first as the parser wants them. It knows a negative number only by a digit after the minus, so the
+/// other kinds are respelt.
+std::vector<std::string> wordsToParse(int argc, char** argv) {
+    std::vector<std::string> words;
+    for (int i = argc - 1; i > 0; --i) {
+        std::string& word = words.emplace_back(argv[i]);
+        if (word.starts_with("-.")) word.insert(1, "0");
+        if (lowerCase(word).starts_with("-inf")) word.replace(0, 1, "\u2212");
+    }
+    return words;
+}
+
 }  // namespace
 
 int runCommandLine(std::vector<Command> commands, int argc, char** argv) {
@@ -37,7 +50,7 @@ int runCommandLine(std::vector<Command> commands, int argc, char** argv) {
         parser->callback(std::move(command.run));
     }
     try {
-        app.parse(argc, argv);
+        app.parse(wordsToParse(argc, argv));
         return 0;
     } catch (const CLI::ParseError& error) {
         return app.exit(error) == 0 ? 0 : 2;

@@ -13,15 +13,15 @@ TEST(MeterScreen, ShowsEachValueAtItsPlace) {
                               {"/meter/input", {-30.0}},
                               {"/meter/output", {0.0}},
                               {"/layout/centers", {100.0, 5000.0}},
-                              {"/meter/bands", {-22.5, -140.0}},
-                              {"/bands/thresholds", {-80.0, -30.0}},
+                              {"/meter/bands", {-30.0, -140.0}},
+                              {"/bands/thresholds", {-100.0, -40.0}},
                               {"/gate/enable", {1}},
                               {"/gate/floor", {-20.0}},
                               {"/meter/reduction", {0.0, -20.0}},
                               {"/analysis/method", {std::string("cqt")}},
                               {"/analysis/source", {std::string("input")}},
                               {"/analysis/frequencies", {80.0, 800.0, 1200.0, 8000.0}},
-                              {"/meter/spectrum", {-140.0, -45.0, -140.0, -140.0}}};
+                              {"/meter/spectrum", {-140.0, -60.0, -140.0, -140.0}}};
     EXPECT_THAT(drawMeterScreen("rack", values, {54, 17, false, false}),
                 testing::ElementsAreArray({
                     "rack  waiting for JACK",
@@ -29,7 +29,7 @@ TEST(MeterScreen, ShowsEachValueAtItsPlace) {
                     "bands  input, dBFS, with the gate's thresholds",
                     "  0",
                     "    ######################## ------------------------",
-                    "-45 ########################",
+                    "-60 ########################",
                     "    ------------------------",
                     "               100                      5k",
                     "gate reduction  dB",
@@ -38,7 +38,7 @@ TEST(MeterScreen, ShowsEachValueAtItsPlace) {
                     "spectrum  input, cqt, dBFS",
                     "  0",
                     "",
-                    "-45                         #####",
+                    "-60                         #####",
                     "                            #####",
                     "     100    200       500     1k     2k        5k",
                 }));

@@ -32,6 +32,13 @@ TEST(TypedMessage, WhatCannotBeRightIsRefused) {
     EXPECT_THROW(typed("/ramp", {"/layout/name", "1", "1"}), Refusal);
 }
 
+TEST(TypedMessage, ABranchIsReadWhole) {
+    EXPECT_EQ(readingMessage("/master").address, "/master/*");
+    EXPECT_EQ(readingMessage("/band/3/").address, "/band/3/*");
+    EXPECT_EQ(readingMessage("/band").address, "/band/*/*");
+    EXPECT_THROW(readingMessage("/mast"), Refusal);
+}
+
 TEST(TypedMessage, NoActionCanBeRead) {
     for (const Parameter& parameter : parameterTable()) {
         const std::string address = Target{&parameter, 0}.address();

@@ -10,7 +10,7 @@
 namespace bandsplit {
 namespace {
 
-constexpr double kMeterRangeDb = 90;
+constexpr double kLeastMeterRangeDb = 84;
 constexpr std::size_t kScaleColumns = 4;
 constexpr std::size_t kLeastColumns = 40;
 constexpr std::size_t kLeastRows = 14;
@@ -23,6 +23,12 @@ struct ColumnItems {
     std::size_t first;
     std::size_t end;
 };
+
+/// The least round step with which the rows cover the range.
+double roundDbPerRow(double rangeDb, std::size_t rows) {
+    constexpr std::array<double, 13> steps{1, 2, 3, 4, 5, 6, 8, 10, 12, 15, 20, 30, 45};
+    return *std::lower_bound(steps.begin(), steps.end() - 1, rangeDb / static_cast<double>(rows));
+}
 
 class MeterScreen {
 public:
@@ -81,11 +87,11 @@ private:
         return list;
     }
 
-    std::string text(const std::string& address, double scale = 1) const {
+    std::string text(const std::string& address) const {
         const auto found = values_.find(address);
         if (found == values_.end() || found->second.empty()) return "?";
         const auto* string = std::get_if<std::string>(&found->second.front());
-        return string != nullptr ? *string : roundedText(scale * numberFrom(found->second.front()), 1);
+        return string != nullptr ? *string : fixedText(numberFrom(found->second.front()), 0);
     }
 
     /// Returns the column after the text, of which only printable ASCII is shown.
@@ -153,8 +159,9 @@ private:
     std::vector<ColumnItems> bandColumns(std::size_t bands) const {
         const std::size_t width = style_.columns - kScaleColumns;
         std::vector<ColumnItems> columns;
-        for (std::size_t x = 0; x < width && bands > width; ++x)
+        for (std::size_t x = 0; x < width && bands > width; ++x) {
             columns.push_back({x * bands / width, (x + 1) * bands / width});
+        }
         for (std::size_t band = 0; band < bands && bands <= width; ++band) {
             columns.insert(columns.end(), width / bands, {band, band + 1});
             if (width / bands > 1) columns.back().end = band;
@@ -172,7 +179,7 @@ private:
         constexpr std::array blocks{" ",      "\u2581", "\u2582", "\u2583", "\u2584",
                                     "\u2585", "\u2586", "\u2587", "\u2588"};
         constexpr std::array letters{" ", "_", "_", ".", ".", ":", ":", "#", "#"};
-        const double rowDb = kMeterRangeDb / static_cast<double>(rows);
+        const double rowDb = roundDbPerRow(kLeastMeterRangeDb, rows);
         for (std::size_t i = 0; i < rows; ++i, ++row_) {
             const double topDb = -rowDb * static_cast<double>(i);
             if (i % 2 == 0) writeScale(row_, topDb);
@@ -193,8 +200,7 @@ private:
     void drawReduction(const std::vector<ColumnItems>& columns, std::size_t rows) {
         std::vector<double> depthsDb = numbers("/meter/reduction");
         for (double& db : depthsDb) db = -db;
-        const double rowDb =
-            std::clamp(-highest(numbers("/gate/floor"), {0, 1}), 3.0, 40.0) / static_cast<double>(rows);
+        const double rowDb = roundDbPerRow(std::clamp(-highest(numbers("/gate/floor"), {0, 1}), 3.0, 40.0), rows);
         for (std::size_t i = 0; i < rows; ++i, ++row_) {
             writeScale(row_, -rowDb * static_cast<double>(i + 1));
             for (std::size_t x = 0; x < columns.size(); ++x) {
@@ -205,21 +211,22 @@ private:
         }
     }
 
-    /// Each label is centred under its bar, and left out if it would touch the one before.
+    /// Under the middle of every bar, or of every second, third ... if they are narrow.
     void drawHzLabels(const std::vector<double>& centresHz, const std::vector<ColumnItems>& columns) {
-        std::size_t free = 0;
-        for (std::size_t x = 0, width = 1; x < columns.size(); x += width) {
+        constexpr std::size_t labelColumns = 7;
+        for (std::size_t x = 0, due = 0, width = 1; x < columns.size(); x += width) {
             for (width = 1; x + width < columns.size() && columns[x + width].first == columns[x].first;) ++width;
-            if (columns[x].first < centresHz.size()) {
-                writeLabel(x + (width - 1) / 2, shortHzText(centresHz[columns[x].first]), free);
-            }
+            if (x < due || columns[x].first >= centresHz.size()) continue;
+            writeHzLabel(x + (width - 1) / 2, centresHz[columns[x].first]);
+            due = x + labelColumns;
         }
         ++row_;
     }
 
-    void writeLabel(std::size_t x, const std::string& label, std::size_t& free) {
+    void writeHzLabel(std::size_t x, double hz) {
+        const std::string label = shortHzText(hz);
         const std::size_t start = kScaleColumns + x - std::min(kScaleColumns, label.size() / 2);
-        if (start >= free && start + label.size() <= style_.columns) free = write(row_, start, label, Ink::faint) + 1;
+        if (start + label.size() <= style_.columns) write(row_, start, label, Ink::faint);
     }
 
     void drawSpectrum(std::size_t rows) {
@@ -236,10 +243,9 @@ private:
             columns.push_back({std::min(binsLeftOf(x), end - 1), end});
         }
         drawBars(numbers("/meter/spectrum"), {}, columns, rows, Ink::cyan);
-        std::size_t free = 0;
         for (const double mark : {50, 100, 200, 500, 1000, 2000, 5000, 10000}) {
             const double x = columnsPerLog * std::log(mark / hz.front());
-            if (x >= 0 && x < width) writeLabel(static_cast<std::size_t>(x), shortHzText(mark), free);
+            if (x >= 0 && x < width) writeHzLabel(static_cast<std::size_t>(x), mark);
         }
     }
 

@@ -39,7 +39,7 @@ void playScript(const PlayFlags& flags) {
     }
     DaemonConnection daemon(flags.remote);
     if (daemon.readNumber("/status/jack") == 0) {
-        throw std::runtime_error("the daemon is waiting for JACK, so it has no clock to play " + flags.script + " by");
+        throw std::runtime_error("the daemon is waiting for JACK, so " + flags.script + " would not be heard");
     }
     exchangeForFile(daemon, {"/script/load", {text}}, flags.script);
     daemon.exchange({"/script/loop", {flags.loop ? 1 : 0}});

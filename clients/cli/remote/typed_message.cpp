@@ -19,6 +19,22 @@ const Parameter& parameterNamed(const std::string& address) {
     return *(writable != targets.end() ? *writable : targets.front()).parameter;
 }
 
+/// "/master" gives "/master/*" and "/band" gives "/band/*/*". What is no branch stays as it is.
+std::string patternForBranch(const std::string& address) {
+    const std::string branch = address.ends_with('/') ? address : address + '/';
+    const auto names = [](const std::string& pattern) {
+        try {
+            return !resolveAddress(pattern, kMaxBands).empty();
+        } catch (const Refusal&) {
+            return false;
+        }
+    };
+    for (const std::string& pattern : {address, branch + "*", branch + "*/*"}) {
+        if (names(pattern)) return pattern;
+    }
+    return address;
+}
+
 /// A command's usage names its arguments, and the name tells the type.
 Arguments typeByUsage(std::string_view usage, Arguments words) {
     std::istringstream names{std::string(usage)};
@@ -58,6 +74,7 @@ Message typedMessage(const std::string& address, std::span<const std::string> wo
 
 Message readingMessage(const std::string& address) {
     Message message = messageFromWords(address, {});
+    if (findParameter(message.address) == nullptr) message.address = patternForBranch(message.address);
     if (parameterNamed(message.address).isAction()) {
         throw Refusal(message.address, "is an action and has no value; `bandsplit send` runs it");
     }

@@ -11,7 +11,8 @@ namespace bandsplit {
 /// them. Throws Refusal.
 Message typedMessage(const std::string& address, std::span<const std::string> words);
 
-/// What `get` puts on the wire. Throws Refusal if the address names no value, so it can never fire a trigger.
+/// What `get` puts on the wire for an address, a pattern or a branch. Throws Refusal if the address names no value, so
+/// it can never fire a trigger.
 Message readingMessage(const std::string& address);
 
 }  // namespace bandsplit

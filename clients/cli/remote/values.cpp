@@ -1,6 +1,8 @@
 // send, get, status and watch.
 
 #include <algorithm>
+#include <csignal>
+#include <cstdlib>
 #include <limits>
 #include <memory>
 
@@ -8,7 +10,6 @@
 #include "clients/cli/remote/commands.hpp"
 #include "clients/cli/remote/connection.hpp"
 #include "clients/cli/remote/printing.hpp"
-#include "clients/cli/remote/stop_signals.hpp"
 #include "clients/cli/remote/typed_message.hpp"
 #include "protocol/text/lines.hpp"
 
@@ -54,13 +55,14 @@ void watchValues(const WatchFlags& flags) {
         subscriptions.push_back({"/subscribe", {messageFromWords(pattern, {}).address, flags.perSecond}});
     }
     DaemonConnection daemon(flags.remote);
+    // There is nothing to tidy up, and this also works while a write to a full pipe is waiting.
+    for (const int stop : {SIGINT, SIGTERM}) std::signal(stop, [](int) { std::_Exit(0); });
     std::int64_t left = flags.count ? *flags.count : std::numeric_limits<std::int64_t>::max();
     for (const Message& value : daemon.exchange(subscriptions)) {
         if (left-- > 0) printValues({&value, 1}, flags.json);
     }
-    StopSignals stop;
     for (const Deadline end = deadlineIn(flags.seconds); left > 0; --left) {
-        const std::optional<Message> value = daemon.receive(end, stop.descriptor());
+        const std::optional<Message> value = daemon.receive(end);
         if (!value) break;
         printValues({&*value, 1}, flags.json);
     }
@@ -79,7 +81,8 @@ Command sendCommand() {
 Command getCommand() {
     const auto flags = std::make_shared<ValueFlags>();
     return {"get", "Print values from the daemon",
-            flags->remote.after({{"ADDRESS", &flags->address, "An OSC address or pattern, such as '/band/*/gain'"},
+            flags->remote.after({{"ADDRESS", &flags->address,
+                                  "An OSC address, a pattern such as '/band/*/gain', or a branch such as /gate"},
                                  {"MORE", &flags->more, "Further ones"},
                                  flags->jsonOption()}),
             [flags] { getValues(*flags, flags->addresses()); }};

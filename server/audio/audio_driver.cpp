@@ -23,7 +23,6 @@ constexpr milliseconds kGraphReviewAfterNews{20};
 constexpr int kLongestFadeOutMs = 500;
 
 double steadySeconds() { return Seconds(std::chrono::steady_clock::now().time_since_epoch()).count(); }
-double jackSeconds() { return static_cast<double>(jack_get_time()) * 1e-6; }
 
 }  // namespace
 
@@ -99,7 +98,6 @@ private:
 
     void review(JackClient& client) {
         if (const double rate = client.rateHz(); rateHz.exchange(rate) != rate) onNews_();
-        setWallClock(jackSeconds);
         client.announceLatency();
         const GraphView graph = client.viewGraph();
         for (const Patch& patch : graph.patches) {
@@ -115,23 +113,13 @@ private:
         // The time that a try took is made up for, but not a long spell on JACK or a stall.
         if (now - idleSeconds_ > Seconds(kJoinRetry).count()) idleSeconds_ = now;
         for (const double end = now + Seconds(duration).count(); !stopping_ && steadySeconds() < end;) {
-            shared.clock.noteCycle(shared.path.engine().now(), idleSeconds_, rateHz);
-            setWallClock(steadySeconds);
             shared.wakeup.waitFor(kIdleStep);
             idleSeconds_ = std::max(idleSeconds_, steadySeconds() - Seconds(kJoinRetry).count());
             const auto frames = static_cast<std::size_t>((steadySeconds() - idleSeconds_) * rateHz);
+            const Frame present = shared.path.engine().now() + static_cast<Frame>(frames);
+            shared.clock.noteCycle(present, timetagAt(std::chrono::system_clock::now()), rateHz);
             shared.path.idle(frames);
             idleSeconds_ += static_cast<double>(frames) / rateHz;
-        }
-    }
-
-    void setWallClock(double (*driverSeconds)()) {
-        constexpr double kLongestReadSeconds = 50e-6;  // or we were interrupted between the two
-        for (int attempt = 0; attempt < 10; ++attempt) {
-            const double before = driverSeconds();
-            const Timetag wall = timetagAt(std::chrono::system_clock::now());
-            const double after = driverSeconds();
-            if (after - before < kLongestReadSeconds) return shared.clock.noteWallClock(wall, (before + after) / 2);
         }
     }
 

@@ -122,14 +122,11 @@ void JackClient::process(jack_nframes_t frames) {
 
     const double rateHz = rateHz_;
     const Frame now = shared_.path.engine().now();
-    jack_nframes_t jackFrame = 0;
-    jack_time_t startUs = 0;
-    jack_time_t endUs = 0;
-    float periodUs = 0;
-    if (jack_get_cycle_times(client_.get(), &jackFrame, &startUs, &endUs, &periodUs) == 0) {
-        shared_.clock.noteCycle(now, static_cast<double>(startUs) * 1e-6, rateHz);
-        shared_.clock.noteJackFrame(now, jackFrame);
-    }
+    // The clients before us have taken some of the cycle. Like libjack, we read the clock without entering the kernel.
+    const Seconds elapsed(std::min(frames, jack_frames_since_cycle_start(client_.get())) / rateHz);
+    const auto start = std::chrono::system_clock::now() - std::chrono::floor<std::chrono::microseconds>(elapsed);
+    shared_.clock.noteCycle(now, timetagAt(start), rateHz);
+    shared_.clock.noteJackFrame(now, jack_last_frame_time(client_.get()));
     if (freewheeling_) waitForScore(frames);
     shared_.path.process(inputBuffers_, outputBuffers_, frames, rateHz);
 }

@@ -12,7 +12,6 @@ namespace {
 constexpr const char* kStateFileName = "state.preset";
 constexpr std::string_view kVersionMark = "# bandsplit ";
 
-constexpr std::chrono::milliseconds kStateSpacing{300};
 constexpr std::chrono::seconds kStateRetry{2};
 constexpr std::size_t kMaxWaitingWrites = 64;
 
@@ -70,8 +69,8 @@ Settings StateStore::restore(const StreamFormat& format, const PresetLibrary& pr
 void StateStore::keep(const std::shared_ptr<const Settings>& settings, Instant now) {
     if (folder_.empty()) return;
     newest_ = settings;
-    if (now - lastPosted_ < kStateSpacing || thread_.unfinished() > 0) return;
     if (posted_ == newest_ && (now - lastPosted_ < kStateRetry || status() == "ok")) return;
+    if (thread_.unfinished() > 0 || !pace_.admits(now)) return;
     posted_ = newest_;
     lastPosted_ = now;
     thread_.post([this, settings] { writeState(*settings); });

@@ -49,6 +49,7 @@ private:
     std::shared_ptr<const Settings> newest_;
     std::shared_ptr<const Settings> posted_;
     Instant lastPosted_;
+    RateLimit pace_{2, 2.5};
 
     // The writing thread's, after restore().
     std::optional<FolderLock> lock_;

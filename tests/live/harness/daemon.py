@@ -113,5 +113,10 @@ class Daemon:
                 total_kb += int(line.split()[1])
         return total_kb / 1024
 
+    def cpu_seconds(self) -> float:
+        """Of all its threads so far."""
+        fields = self.proc("stat").read_text().rsplit(")", 1)[1].split()
+        return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
+
     def threads_and_descriptors(self) -> tuple[int, int]:
         return len(os.listdir(self.proc("task"))), len(os.listdir(self.proc("fd")))

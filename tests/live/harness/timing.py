@@ -1,6 +1,6 @@
 """When, by the wall clock, a change was heard."""
 
-import liblo  # type: ignore[import]
+import liblo
 import numpy as np
 import numpy.typing as npt
 

@@ -1,0 +1,158 @@
+"""The daemon outlives its JACK server, and follows it."""
+
+import os
+import signal
+import subprocess
+import time
+
+import numpy as np
+import pytest
+
+from harness import Rig, level_db, noise, sine, wait_until
+
+PIPEWIRE_CONFIG = """
+context.properties = {
+    core.daemon = true, core.name = pipewire-0, support.dbus = false
+    default.clock.allowed-rates = [ 44100 48000 ], default.clock.quantum = 2048, default.clock.min-quantum = 2048
+}
+context.spa-libs = { audio.convert.* = audioconvert/libspa-audioconvert, support.* = support/libspa-support }
+context.modules = [
+    { name = libpipewire-module-protocol-native } { name = libpipewire-module-metadata }
+    { name = libpipewire-module-spa-node-factory } { name = libpipewire-module-client-node }
+    { name = libpipewire-module-access } { name = libpipewire-module-adapter }
+    { name = libpipewire-module-link-factory }
+]
+context.objects = [
+    { factory = spa-node-factory
+      args = { factory.name = support.node.driver, node.name = Dummy, node.group = pipewire.dummy,
+               priority.driver = 20000 } }
+]
+"""
+
+
+def assert_pure_delay(daemon, rig, frames=9600):
+    latency = daemon.osc.get("/engine/latency")
+    daemon.osc.sync()
+    start = rig.frames + 2 * latency + 2048
+    assert rig.delay_error_db(latency, start, start + frames) < -120
+    return latency
+
+
+def test_it_starts_before_jack_and_waits(jack, make_daemon, start_rig):
+    daemon = make_daemon("--channels", 1, env=jack.env).start()
+    assert daemon.osc.get("/status/jack") == 0
+    daemon.osc.set("/master/gain", -6)
+    daemon.osc.set("/ramp", "/master/gain", -12, 0.05)
+    daemon.osc.wait_for("/master/gain", -12)
+    jack.start()
+    daemon.wait_for_jack()
+    assert level_db(start_rig(daemon, sine(1000, -12)).take(4800, after=9600)) == pytest.approx(-24, abs=0.05)
+
+
+@pytest.mark.parametrize("how, rate", [(signal.SIGTERM, 48000), (signal.SIGKILL, 96000)])
+def test_it_rejoins_with_its_settings_and_connections(jack, start_daemon, start_rig, how, rate):
+    daemon = start_daemon("--channels", 1, "--splits", 1, "--connect-out", "system:playback_*")
+    jack.run("jack_connect", "bandsplit:split1_1", "system:playback_2")
+    daemon.osc.set("/band/6/gain", -6)
+    wait_until(lambda: "split1_1 is connected" in daemon.log)
+    before = daemon.threads_and_descriptors()
+    jack.stop(how)
+    daemon.wait_for_jack(False)
+    daemon.osc.set("/master/gain", -3)
+    jack.start(rate)
+    daemon.wait_for_jack()
+    daemon.osc.wait_for("/status/rate", rate)
+    connections = jack.connections()
+    assert connections["bandsplit:out_1"] == ["system:playback_1"]
+    assert connections["bandsplit:split1_1"] == ["system:playback_2"]
+    assert daemon.threads_and_descriptors() == before
+    jack.wait_for_latency("bandsplit:out_1", "capture", daemon.osc.get("/engine/latency"))
+    rig = start_rig(daemon, sine(1000, -12, rate))
+    assert level_db(rig.take(rate // 10, after=rate // 4)) == pytest.approx(-21, abs=0.1)
+
+
+def test_it_follows_the_period(jack, daemon, start_rig):
+    rig = start_rig(daemon, noise())
+    for period in (100, 4096, 32):
+        jack.run("jack_bufsize", period)
+        daemon.osc.wait_for("/status/period", period)
+        assert assert_pure_delay(daemon, rig) == 4351
+
+
+def test_the_latency_stays_after_an_xrun(daemon, start_rig):
+    rig = start_rig(daemon, noise())
+    xruns = daemon.osc.get("/status/xruns")
+    daemon.process.send_signal(signal.SIGSTOP)
+    time.sleep(0.3)
+    daemon.process.send_signal(signal.SIGCONT)
+    wait_until(lambda: daemon.osc.get("/status/xruns") > xruns)
+    assert assert_pure_delay(daemon, rig) == 4351
+
+
+def test_it_answers_and_stops_while_jack_is_frozen(jack, daemon):
+    jack.process.send_signal(signal.SIGSTOP)
+    try:
+        daemon.osc.send("/engine/taps", 1023)
+        assert daemon.osc.get("/engine/latency") == 767
+        assert daemon.stop() == 0
+    finally:
+        jack.kill()
+    assert "/engine/taps 1023" in (daemon.state_dir / "state.preset").read_text()
+
+
+def test_it_connects_ports_whenever_they_appear(jack, start_daemon):
+    daemon = start_daemon("--connect-in", "player:*", "--connect-out", "recorder:3,recorder:4")
+    for _ in range(2):
+        rig = Rig(jack.env, noise(), [], ["system:capture_1"] * 2)
+        try:
+            wait_until(lambda: all(jack.connections()[port] for port in daemon.ports("in") + daemon.ports("out")))
+            assert_pure_delay(daemon, rig)
+        finally:
+            rig.stop()
+
+
+def test_a_name_that_is_taken_is_reported(jack, daemon, make_daemon):
+    second = make_daemon(env=jack.env).start()
+    wait_until(lambda: "choose another --name" in second.log)
+    assert second.osc.get("/status/jack") == 0
+    daemon.stop()
+    second.wait_for_jack()
+
+
+@pytest.fixture
+def pipewire(tmp_path_factory):
+    """The environment in which a JACK client joins a PipeWire of the test's own."""
+    folder = tmp_path_factory.mktemp("pw")  # a socket's path must be short
+    (folder / "pipewire.conf").write_text(PIPEWIRE_CONFIG)
+    env = {"XDG_RUNTIME_DIR": str(folder), "PIPEWIRE_RUNTIME_DIR": str(folder)}
+    env["LD_LIBRARY_PATH"] = subprocess.check_output(["pw-jack", "printenv", "LD_LIBRARY_PATH"], text=True).strip()
+    server = subprocess.Popen(["pipewire", "-c", folder / "pipewire.conf"], env=os.environ | env)
+    wait_until((folder / "pipewire-0").exists)
+    yield server, env
+    server.terminate()
+    server.wait()
+
+
+def test_it_runs_on_pipewire_and_follows_its_rate(pipewire, make_daemon):
+    server, env = pipewire
+    daemon = make_daemon("--channels", 1, "--set", "/band/6/gain -6", env=env).start()
+    daemon.wait_for_jack()
+    for rate in (48000, 44100):
+        command = ["pw-metadata", "-n", "settings", "0", "clock.force-rate", str(rate)]
+        subprocess.run(command, env=os.environ | env, check=True, capture_output=True)
+        daemon.osc.wait_for("/status/rate", rate)
+        latency = daemon.osc.get("/engine/latency")
+        assert latency - 256 == pytest.approx(4095 * rate / 48000, abs=1)
+        rig = Rig(env, sine(1000, -12, rate), daemon.ports("in"), daemon.ports("out"))
+
+        def is_exact():  # PipeWire does not wait for a late client, so a busy machine can spoil a take
+            start = rig.frames + 2 * latency
+            played, heard = rig.read(start - latency, start + 4410)
+            return np.allclose(heard[latency:], played[:-latency] * 10 ** (-6 / 20), atol=1e-3)
+
+        try:
+            wait_until(is_exact)
+        finally:
+            rig.stop()
+    server.kill()
+    daemon.wait_for_jack(False)

@@ -1,0 +1,115 @@
+"""Scripts, recordings and timetags land where they should in the audio of a real jackd."""
+
+import subprocess
+import time
+
+import liblo
+import numpy as np
+import pytest
+import soundfile
+
+from harness import noise, peak_db, wait_until
+from harness.timing import send_mutes, step_errors_ms
+
+SCRIPT = """
+/band/3/gain 6
+0.30001  /band/6/gain -9
+0.5      /layout/name third-octave
+0.7      /ramp /band/20/gain 9 0.3
+1.1      /ramp /band/18/edge 1200 0.2 smooth
+1.4      /master/bypass 1
+"""
+LATENCY = 4351
+
+
+def error_against_render(bandsplit, folder, rig, start, frames, script):
+    """In dB. `render` has heard nothing before its start, so the first filter length is left out."""
+    played, heard = rig.read(start, start + frames)
+    soundfile.write(folder / "in.wav", played, 48000, "FLOAT")
+    (folder / "moves.txt").write_text(script)
+    bandsplit("render", "in.wav", "out.wav", "--script", "moves.txt", "--keep-latency")
+    rendered = soundfile.read(folder / "out.wav", frames, dtype="float32")[0]
+    settled = slice(2 * LATENCY, None)
+    assert peak_db(heard[settled] - played[LATENCY:-LATENCY]) > -20, "the script did nothing"
+    return peak_db((heard - rendered)[settled])
+
+
+@pytest.mark.parametrize("period, freewheel", [(100, False), (256, True)])
+def test_a_live_script_equals_render(jack, start_daemon, start_rig, bandsplit, tmp_path, period, freewheel):
+    jack.start(period=period)
+    daemon = start_daemon()
+    daemon.osc.set("/script/load", SCRIPT)
+    rig = start_rig(daemon, noise())
+    if freewheel:
+        jack.run("jack_freewheel", "y")
+    daemon.osc.set("/script/play")
+    start = rig.position_of(daemon.osc.get("/script/start-frame"))
+    rig.wait_for(start + 84000)
+    if freewheel:
+        jack.run("jack_freewheel", "n")
+    assert error_against_render(bandsplit, tmp_path, rig, start, 84000, SCRIPT) < -120
+
+
+def test_a_recorded_script_renders_its_moves_where_they_were_heard(start_daemon, start_rig, bandsplit, tmp_path):
+    daemon = start_daemon("--set", "/band/2/gain 3")
+    rig = start_rig(daemon, noise())
+    rig.wait_for(2 * LATENCY)
+    recorder = daemon.client()
+    replies = recorder.set("/record", 1)
+    start = rig.position_of(recorder.get("/record/start-frame"))
+    rig.wait_for(start + 3 * LATENCY)
+    for move in [
+        ("/band/6/gain", -9),
+        ("/layout/name", "bark"),
+        ("/band/1?/mute", 1),
+        ("/ramp", "/master/gain", -6, 0.1),
+    ]:
+        daemon.osc.set(*move)
+        rig.take(7200)
+    end = rig.frames
+    replies += recorder.set("/record", 0)
+    script = "".join(f"{reply.arguments[0]}\n" for reply in replies)
+    assert error_against_render(bandsplit, tmp_path, rig, start, end - start, script) < -120
+
+
+def test_timed_bundles_land_on_time(start_daemon, start_rig):
+    daemon = start_daemon("--channels", 1)
+    rig = start_rig(daemon, np.full(256, 0.5))
+    rig.wait_for(12000)
+
+    def is_on_time():  # an xrun between the sending and the time moves JACK's clock, and spoils that take
+        times = time.time() + 0.2 + 0.0513 * np.arange(4)
+        start = rig.frames
+        send_mutes(daemon.port, times)
+        errors = step_errors_ms(rig, start, times)
+        print("errors in ms:", errors)
+        return len(errors) == len(times) and np.max(np.abs(errors)) < 1
+
+    wait_until(is_on_time)
+
+
+def test_oscsendfile_keeps_its_spacing(start_daemon, start_rig, tmp_path):
+    daemon = start_daemon("--channels", 1)
+    rig = start_rig(daemon, np.full(256, 0.5))
+    rig.wait_for(12000)
+    lines = [f"eed1abf1.{0x20000000 * step:08x} /master/mute i {step % 2}\n" for step in range(5)]
+    (tmp_path / "capture.txt").write_text("".join(lines))
+
+    def is_on_time():  # it sends each bundle only when its time has come, so each starts with the next hop
+        start = rig.frames
+        subprocess.run(["oscsendfile", "127.0.0.1", str(daemon.port), tmp_path / "capture.txt"], check=True)
+        heard = rig.read(start, rig.frames + 12000)[1][:, 0]
+        gaps = np.diff(np.flatnonzero(np.diff(heard > 0.25)))
+        print("gaps in frames:", gaps)
+        return len(gaps) == 3 and np.max(np.abs(gaps - 6000)) <= 2 * 256
+
+    wait_until(is_on_time)
+
+
+def test_a_late_bundle_applies_at_once(make_daemon):
+    daemon = make_daemon().start()
+    for gain, seconds in ((-6, -3600), (-12, 3600)):
+        liblo.send(
+            ("127.0.0.1", daemon.port), liblo.Bundle(liblo.time() + seconds, liblo.Message("/master/gain", gain))
+        )
+    assert daemon.client("udp").get("/master/gain") == -6

@@ -57,7 +57,7 @@ private:
         float phaseVariance = 1;
         float covariance = 0;
         float driftVariance = 0;
-        float miss = 0;         // mean power of the prediction's error in pauses
+        float miss = 0;  // mean power of the prediction's error in pauses
 
         void advance(double hz, double seconds);
         void correct(Complex error, float hiss, bool isPause, const CellGrid& grid);

@@ -13,13 +13,15 @@ constexpr float kTrackerSmoothingMs = 100;
 constexpr float kTrackerAveragingMs = 600;
 constexpr float kSpanSeconds = 1.5F;
 constexpr std::size_t kSpansInLongSpan = 5;
+constexpr std::size_t kCellsThatJumpTogether = 16;
+constexpr float kJumpingShare = 0.5F;
 /// With nothing known, all of this first stretch is taken for noise.
 constexpr float kFirstGuessSeconds = 0.3F;
 
 // What noise alone seldom passes.
 constexpr float kSmoothedOverMean = 2;
 constexpr float kInstantOverMean = 6;
-constexpr float kMeanOverSmoothed = 6;
+constexpr float kMeanOverSmoothed = 4;
 constexpr float kHighestOverLowest = 6;
 
 constexpr float kDigitalSilence = 1e-16F;
@@ -74,11 +76,20 @@ void NoiseTracker::hear(std::span<const float> powers) {
 void NoiseTracker::endSpan() {
     spanSeconds_ = 0;
     const bool endsLongSpan = ++spans_ % kSpansInLongSpan == 0;
+    const auto isSteady = [&](std::size_t i) { return highest_[i] < kHighestOverLowest * lowest_[i]; };
+    for (std::size_t first = 0; first < noise_.size(); first += kCellsThatJumpTogether) {
+        const std::size_t end = std::min(first + kCellsThatJumpTogether, noise_.size());
+        std::size_t risen = 0;
+        for (std::size_t i = first; i < end; ++i) risen += isSteady(i) && lowest_[i] > noise_[i] ? 1 : 0;
+        if (static_cast<float>(risen) < kJumpingShare * static_cast<float>(end - first))
+            continue;  // as a held note does
+        for (std::size_t i = first; i < end; ++i) {
+            noise_[i] =
+                std::max(noise_[i], isSteady(i) ? std::sqrt(lowest_[i]) * std::sqrt(highest_[i]) : 2 * lowest_[i]);
+        }
+    }
     for (std::size_t i = 0; i < noise_.size(); ++i) {
         longLowest_[i] = std::min(longLowest_[i], lowest_[i]);
-        if (highest_[i] < kHighestOverLowest * lowest_[i] && lowest_[i] > noise_[i]) {
-            noise_[i] = std::sqrt(lowest_[i]) * std::sqrt(highest_[i]);
-        }
         if (endsLongSpan) noise_[i] = std::max(noise_[i], longLowest_[i]);
     }
     lowest_ = highest_ = smoothed_;

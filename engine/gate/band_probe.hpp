@@ -6,7 +6,6 @@
 #include <span>
 #include <vector>
 
-#include "engine/bank/band_shapes.hpp"
 #include "engine/bank/subband.hpp"
 #include "engine/gate/detector_timing.hpp"
 
@@ -22,6 +21,9 @@ public:
         double lowHz;  // outside these it is taken as 0
         double highHz;
         std::size_t halfTaps;
+
+        /// Tones nearer than this to 0 Hz or Nyquist read too low, and with ripple.
+        double blindHz(double rateHz) const { return rateHz / static_cast<double>(halfTaps); }
     };
 
     /// Working memory for any probe with this timing.
@@ -49,12 +51,5 @@ private:
     std::size_t firstBin_ = 0;
     std::vector<Complex> narrow_;
 };
-
-/// A band's level is the highest that its probes read. An idle band has none, and most others have one.
-using BandProbes = std::vector<BandProbe>;
-
-/// `hurried` is `shapes` with filters short enough to be read in time. A band uses those unless it is too narrow.
-BandProbes probesOfBand(std::size_t band, const BandShapes& shapes, const BandShapes& hurried,
-                        const DetectorTiming& timing);
 
 }  // namespace bandsplit

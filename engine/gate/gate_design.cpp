@@ -69,15 +69,12 @@ struct GateDesigner::Cache {
 
     void makeProbes() {
         if (probedShapes == shapes) return;
-        BankSpec shorter = shapes->spec();
-        shorter.taps = 2 * std::max(timing.unhurriedHalfTaps(), geometry.taps / 4) + 1;
-        const BandShapes hurried(std::move(shorter));
+        const BankProber prober(*shapes, timing);
         auto made = std::make_shared<BankProbes>();
         for (std::size_t band = 0; band < shapes->bands(); ++band) {
-            made->bands.push_back(
-                probedShapes && isSameBand(*probedShapes, *shapes, band)
-                    ? probes->bands[band]
-                    : std::make_shared<const BandProbes>(probesOfBand(band, *shapes, hurried, timing)));
+            made->bands.push_back(probedShapes && isSameBand(*probedShapes, *shapes, band)
+                                      ? probes->bands[band]
+                                      : std::make_shared<const BandProbes>(prober.probesOf(band)));
             for (const BandProbe& probe : *made->bands.back()) {
                 made->longestLeadSamples = std::max(made->longestLeadSamples, probe.leadSamples());
             }

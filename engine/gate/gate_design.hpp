@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "engine/bank/layout.hpp"
-#include "engine/gate/band_probe.hpp"
+#include "engine/gate/bank_prober.hpp"
 #include "engine/gate/cell_map.hpp"
 #include "engine/gate/expander_law.hpp"
 #include "engine/gate/gate_settings.hpp"

@@ -14,7 +14,7 @@ constexpr float kTrackerAveragingMs = 600;
 constexpr float kSpanSeconds = 1.5F;
 constexpr std::size_t kSpansInLongSpan = 5;
 constexpr std::size_t kCellsThatJumpTogether = 16;
-constexpr float kJumpingShare = 0.5F;
+constexpr float kJumpingShare = 0.35F;
 /// With nothing known, all of this first stretch is taken for noise.
 constexpr float kFirstGuessSeconds = 0.3F;
 

@@ -9,7 +9,7 @@
 namespace bandsplit {
 
 /// Follows the noise in each cell with no training run (after Cohen and Berdugo's minima-controlled averaging). It
-/// averages the power whenever that is near the estimate. A jump upwards is caught when most of a region has been as
+/// averages the power whenever that is near the estimate. A jump upwards is caught when much of a region has been as
 /// steady as noise for a short span, or else when a cell has not come down in a long one. Only the constructor
 /// allocates.
 class NoiseTracker {

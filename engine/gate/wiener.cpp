@@ -17,15 +17,15 @@ constexpr float kCaution = 1.25F;  // the second step overrates weak cells by ab
 // Presence rises from 0 to 1 as either mean SNR goes from its onset through its span.
 constexpr std::size_t kWideReach = 16;
 constexpr float kWideMs = 10;
-constexpr float kWideOnset = 2;
-constexpr float kWideSpan = 0.55F;
+constexpr float kWideOnset = 2.05F;
+constexpr float kWideSpan = 0.4F;
 constexpr float kVoiceShare = 0.2F;  // sound anywhere below 3 kHz makes weak sound elsewhere more likely
 constexpr std::size_t kNarrowReach = 2;
 constexpr float kNarrowMs = 22;
-constexpr float kNarrowOnset = 4;
-constexpr float kNarrowSpan = 0.5F;
+constexpr float kNarrowOnset = 5;
+constexpr float kNarrowSpan = 0.3F;
 constexpr float kPresenceMs = 90;
-constexpr float kTellingSnr = 20;  // more than this in one cell says no more about its neighbours
+constexpr float kTellingSnr = 33;  // more than this in one cell says no more about its neighbours
 
 // A frame whose mean SNR is under the limit is taken for noise that has grown louder.
 constexpr float kLoudnessLimit = 2.5F;
@@ -39,15 +39,9 @@ float snrOf(float power, float noise) { return std::min(power / (noise + kLeastN
 
 float withinUnit(float value) { return std::min(std::max(value, 0.0F), 1.0F); }
 
-/// Lets a mean reach past both ends of the cells.
-void mirrorEnds(float* values, std::size_t count) {
-    std::reverse_copy(values + 1, values + 1 + kWideReach, values - kWideReach);
-    std::reverse_copy(values + count - 1 - kWideReach, values + count - 1, values + count);
-}
-
 }  // namespace
 
-Wiener::Scratch::Scratch(const CellGrid& grid) : snrs(grid.cells() + 2 * kWideReach), sums(snrs.size() + 1) {}
+Wiener::Scratch::Scratch(const CellGrid& grid) : snrs(grid.cells() + 2 * kWideReach, 1), sums(snrs.size() + 1) {}
 
 Wiener::Wiener(const CellGrid& grid)
     : clean_(grid.cells()),
@@ -72,7 +66,6 @@ void Wiener::hear(const Frame& frame, Scratch& scratch, std::span<float> gains) 
     followLoudness(frame.isNoiseMeasured ? std::reduce(snrs, snrs + cells) / static_cast<float>(cells) : 1);
     const float loudness = std::max(loudness_, 1.0F);
     for (std::size_t i = 0; i < cells; ++i) snrs[i] = snrOf(snrs[i], loudness * frame.noiseScales[i]);
-    mirrorEnds(snrs, cells);
     judgePresence(snrs, scratch.sums);
 
     // Presence is judged with the hum in, so that a wrong prediction cannot open the gate in a pause.

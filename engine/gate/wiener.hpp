@@ -26,7 +26,7 @@ public:
 
     struct Scratch {
         explicit Scratch(const CellGrid& grid);
-        std::vector<float> snrs;  // with room for neighbours at both ends
+        std::vector<float> snrs;  // between neighbours that hold plain noise
         std::vector<float> sums;
     };
 

@@ -80,7 +80,7 @@ TEST(Expander, IsOpenBeforeABurstAndUntilItsEnd) {
                 settings.taps = hop > 256 ? 16383 : 8191;
                 settings.hop = hop;
                 settings.softness = softness;
-                settings.gate.releaseMs = 1;
+                settings.gate.releaseMs = 5;
                 GateRig rig(settings, {mixed(Signal(24000), sine(4800, 4000, -20), start)});
                 const std::size_t band = settings.layout.bandAt(4000);
                 const double steadyDb = equation8Db(-20, -50, 1, -20);

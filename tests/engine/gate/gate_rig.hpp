@@ -1,5 +1,7 @@
 #pragma once
 
+#include <gtest/gtest.h>
+
 #include <algorithm>
 #include <cmath>
 #include <memory>
@@ -10,6 +12,7 @@
 #include "engine/dsp/decibels.hpp"
 #include "engine/gate/gate.hpp"
 #include "engine/gate/noise_profile.hpp"
+#include "tests/support/realtime_guard.hpp"
 #include "tests/support/signals.hpp"
 
 namespace bandsplit::test {
@@ -69,6 +72,7 @@ public:
         for (Signal& signal : input_) signal.resize(signal.size() + geometry_.latency() + geometry_.hop);
         gates_.start(slot_, *design_);
     }
+    ~GateRig() { EXPECT_EQ(offences_, 0) << "the gate allocated, freed or locked"; }
 
     const Geometry& geometry() const { return geometry_; }
     /// The input sample that the present gains are for.
@@ -83,7 +87,9 @@ public:
         for (std::size_t channel = 0; channel < input_.size(); ++channel) {
             histories_[channel].push(std::span(input_[channel]).subspan(histories_[channel].total(), geometry_.hop));
         }
+        const RealtimeGuard guard;
         gates_.step(slot_, histories_);
+        offences_ += guard.offences();
     }
 
     /// Stops at the last gains that are for `sample` or an earlier one.
@@ -105,7 +111,11 @@ public:
 
     void change(const Settings& settings) {
         auto next = designer_.design(settings, BandShapes(bankSpec(settings, geometry_.format.rateHz)));
-        gates_.takeOver(1 - slot_, *next, slot_);
+        {
+            const RealtimeGuard guard;
+            gates_.takeOver(1 - slot_, *next, slot_);
+            offences_ += guard.offences();
+        }
         slot_ = 1 - slot_;
         design_ = std::move(next);
     }
@@ -118,6 +128,7 @@ private:
     Gates gates_;
     std::shared_ptr<const GateDesign> design_;
     std::size_t slot_ = 0;
+    std::size_t offences_ = 0;
 };
 
 }  // namespace bandsplit::test

@@ -22,6 +22,8 @@ constexpr std::chrono::seconds kQuietBeforeTuning{5};
 /// Services that start after this one should find its ports, but not hang with a JACK server that does.
 constexpr std::chrono::seconds kLongestFirstJoin{3};
 constexpr std::chrono::seconds kLongestLeave{3};
+/// What was sent just before the signal to stop still counts.
+constexpr std::chrono::milliseconds kLastInput{10};
 
 void logFailedChange(const std::function<void()>& change) {
     try {
@@ -54,6 +56,8 @@ public:
         tick();
         io_.run();
         service_.stopping();
+        io_.restart();
+        io_.run_for(kLastInput);
         store_->keep(controller_.settings(), now());
         store_.reset();  // before anything that could hang
         leaveJack();

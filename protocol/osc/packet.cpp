@@ -98,6 +98,9 @@ public:
 private:
     void addElement(std::string_view bytes, Timetag time, std::size_t depth) {
         PacketFields fields{bytes};
+        if (bytes.ends_with('\n') && bytes.find('\0') == std::string_view::npos) {
+            fields.refuse("not OSC: text lines need a TCP connection of their own");
+        }
         if (bytes.starts_with('/')) return addMessage(fields, time);
         if (!bytes.starts_with(kBundleMark)) fields.refuse("not OSC: a packet starts with / or #bundle");
         if (depth == kMaxBundleDepth) fields.refuse("bundles may be " + std::to_string(depth) + " deep at most");

@@ -3,9 +3,6 @@
 namespace bandsplit {
 namespace {
 
-/// How long a read waits for its meter. Only a frozen JACK server makes it take so long.
-constexpr std::chrono::seconds kLongestWarmUp{10};
-
 enum class Handling { ignore, change, command, read };
 
 Handling handlingOf(const Message& message) {
@@ -102,11 +99,12 @@ void Client::answerRead(const std::string& address) {
             outbox.send({target.address(), std::move(value)});
             continue;
         }
-        outbox.await([&values, target, deadline = hub->host.now() + kLongestWarmUp](std::vector<Message>& replies) {
+        outbox.await([&values, target, hub = hub](std::vector<Message>& replies) {
             Message reply{target.address(), values.read(target)};
             if (!values.isReady(*target.parameter)) {
-                if (values.host.now() < deadline) return false;
-                reply = errorMessage(Refusal(reply.address, "no audio is coming in to measure"));
+                if (!hub->audioHasStalled()) return false;
+                reply =
+                    errorMessage(Refusal(reply.address, "JACK has stopped running, so there is nothing to measure"));
             }
             replies.push_back(std::move(reply));
             return true;
@@ -127,6 +125,9 @@ void Client::serve(Instant now) {
         std::vector<Message> lines;
         recording->takeLines(hub->landings, hub->engine.now(), lines);
         for (Message& line : lines) outbox.send(std::move(line));
+        if (recording->rateHz() == hub->controller.format().rateHz) return;
+        recording.reset();
+        refuse(Refusal("/record/enable", "the recording has ended, as the sample rate changed"));
     }
 }
 

@@ -30,8 +30,12 @@ void syncCommand(Client& client, const Message& message) {
         reply.arguments[0] = isInteger ? Argument(static_cast<std::int32_t>(number)) : Argument(number);
     }
     Hub& hub = *client.hub;
-    client.outbox.await([&hub, reply, serial = hub.controller.pendingSerial()](std::vector<Message>& replies) {
-        if (hub.engine.playingSerial() < serial && hub.host.audioStatus().connected) return false;
+    const std::uint64_t serial = hub.controller.pendingSerial();
+    client.outbox.await([&hub, reply, serial](std::vector<Message>& replies) {
+        if (hub.engine.playingSerial() < serial && hub.host.audioStatus().connected) {
+            if (!hub.audioHasStalled()) return false;
+            replies.push_back(errorMessage(Refusal("/sync", "JACK has stopped running; the settings wait for it")));
+        }
         replies.push_back(reply);
         return true;
     });
@@ -112,7 +116,7 @@ void recordCommand(Client& client, const Message& message) {
     } else if (!starts && client.recording) {
         client.outbox.await([&hub, rest = std::move(*client.recording)](std::vector<Message>& lines) mutable {
             rest.takeLines(hub.landings, hub.engine.now(), lines);
-            return !rest.hasLinesLeft();
+            return !rest.hasLinesLeft() || hub.audioHasStalled();
         });
         client.recording.reset();
     }
@@ -128,7 +132,7 @@ void Client::runCommand(const Message& message) {
         {"/unsubscribe", unsubscribeCommand},
         {"/reply-port", replyPortCommand},
         {"/preset/save", savePresetCommand},
-        {"/record", recordCommand},
+        {"/record/enable", recordCommand},
     };
     commands.at(findParameter(message.address)->address)(*this, message);
 }

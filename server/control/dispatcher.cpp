@@ -18,7 +18,7 @@ void checkPacketCost(const std::vector<Bundle>& bundles) {
             const auto* named = message.arguments.empty() ? nullptr : std::get_if<std::string>(&message.arguments[0]);
             const bool isCostly =
                 isPattern(address) || address.starts_with("/layout/") || address.starts_with("/preset/") ||
-                address == "/record" ||
+                address == "/record/enable" ||
                 (named != nullptr && (address == "/ramp" ? isPattern(*named) : !findParameter(*named)));
             if (isCostly && ++costly > kMaxCostlyMessages) {
                 throw Refusal(address, "a packet may have " + std::to_string(kMaxCostlyMessages) +

@@ -9,6 +9,7 @@ namespace {
 
 /// Timed changes are designed this far ahead, which is also how long the control thread may stall without harm.
 constexpr double kScoreHorizonSeconds = 0.25;
+constexpr std::chrono::seconds kLongestAudioStall{10};
 constexpr std::size_t kKeptLandings = 4096;
 
 }  // namespace
@@ -26,11 +27,13 @@ void Hub::catchUp() {
 
 void Hub::advance() {
     drainTap();  // first, so that a learning run that ends now has heard all that it should
-    present_ = engine.now();
+    if (const Frame now = engine.now(); std::exchange(present_, now) != now) lastMoved_ = host.now();
     const auto horizon = static_cast<Frame>(kScoreHorizonSeconds * controller.format().rateHz);
     controller.advance(present_, horizon + static_cast<Frame>(host.audioStatus().period));
     spreadOutcomes();
 }
+
+bool Hub::audioHasStalled() const { return host.now() - lastMoved_ > kLongestAudioStall; }
 
 void Hub::drainTap() {
     if (!tapIsOpen_) return;

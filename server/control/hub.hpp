@@ -57,6 +57,8 @@ struct Hub {
     /// Passes on what the Controller has done. Call it after each change.
     void spreadOutcomes();
     std::chrono::microseconds tick();
+    /// Whether the Engine has stood still for so long that nothing should wait for it.
+    bool audioHasStalled() const;
 
     Controller& controller;
     PresetLibrary& presets;
@@ -75,6 +77,7 @@ private:
     void drainTap();
 
     Frame present_ = -1;
+    Instant lastMoved_;
     bool tapIsOpen_ = false;
 };
 

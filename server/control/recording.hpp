@@ -16,6 +16,7 @@ public:
 
     /// The input frame that is the script's time 0.
     Frame startFrame() const { return startFrame_; }
+    double rateHz() const { return rateHz_; }
 
     /// A change that has just taken effect.
     void note(const Outcome& outcome, const Controller& controller, Frame now);

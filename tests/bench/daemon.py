@@ -3,6 +3,7 @@
 
 import contextlib
 import random
+import subprocess
 import sys
 import tempfile
 import threading
@@ -14,7 +15,7 @@ import numpy as np
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "live"))
 from harness import Daemon, JackServer, Rig, bundle, encode, wait_until  # noqa: E402
-from harness.timing import fade_starts, send_mutes, step_errors_ms, wall_times  # noqa: E402
+from harness.timing import fade_starts, timetag_errors_ms, wall_times  # noqa: E402
 
 CONSTANT = np.full((256, 1), 0.5, np.float32)
 chance = random.Random(1)
@@ -28,7 +29,7 @@ def report(what: str, values_ms: Sequence[float], target: str) -> None:
 @contextlib.contextmanager
 def running(jack: JackServer, folder: Path) -> Iterator[tuple[Daemon, Rig]]:
     with contextlib.ExitStack() as stack:
-        daemon = Daemon(folder, jack.env, "--no-state").start()
+        daemon = Daemon(folder, jack.env).start()
         stack.callback(daemon.stop)
         daemon.wait_for_jack()
         rig = Rig(jack.env, CONSTANT, daemon.ports("in"), daemon.ports("out"))
@@ -56,14 +57,33 @@ def times_to_fade_ms(daemon: Daemon, rig: Rig, change: Callable[[], list[bytes]]
     return delays
 
 
-def timetag_errors_ms(daemon: Daemon, rig: Rig) -> list[float]:
+def liblo_errors_ms(daemon: Daemon, rig: Rig) -> list[float]:
     errors: list[float] = []
     while len(errors) < 100:
-        times = time.time() + 0.2 + 0.0513 * np.arange(4)
-        start = rig.frames
-        send_mutes(daemon.port, times)
-        errors += list(np.abs(step_errors_ms(rig, start, times)))
+        errors += wait_until(lambda: list(np.abs(timetag_errors_ms(rig, daemon.port))), "a take with no xrun")
     return errors
+
+
+def oscsendfile_errors_ms(daemon: Daemon, rig: Rig, folder: Path) -> list[float]:
+    """How far each gap between two changes is from the file's."""
+    capture = folder / "capture.txt"
+    capture.write_text(
+        "".join(f"{step // 16:08x}.{step % 16:x}0000000 /master/mute i {step % 2}\n" for step in range(16, 69))
+    )
+    start = rig.frames
+    subprocess.run(["oscsendfile", "127.0.0.1", str(daemon.port), capture], check=True)
+    return list(np.abs(np.diff(fade_starts(rig, start, rig.frames + 4800)) / 48 - 62.5))
+
+
+def times_to_disk_ms(daemon: Daemon) -> list[float]:
+    """Each change comes just after the one before it was written, which is the worst moment."""
+    delays = []
+    for fade in range(21, 31):
+        sent = time.monotonic()
+        daemon.osc.send("/engine/fade", fade)
+        wait_until(lambda: f"/engine/fade {fade}" in (daemon.state_dir / "state.preset").read_text())
+        delays.append((time.monotonic() - sent) * 1000)
+    return delays
 
 
 def control_rate(daemon: Daemon, count: int, read_every: int) -> None:
@@ -95,7 +115,7 @@ def start_to_audio_ms(jack: JackServer, folder: Path) -> list[float]:
     try:
         for run in range(10):
             daemon = Daemon(folder / str(run), jack.env, "--connect-in", "player:1", "--connect-out", "recorder:2")
-            start, launched = rig.frames + 64, time.time()
+            start, launched = rig.frames, time.time()
             daemon.launch()
             try:
                 wait_until(lambda: rig.take(2400)[-1, 0] > 0.25)
@@ -110,12 +130,13 @@ def start_to_audio_ms(jack: JackServer, folder: Path) -> list[float]:
 
 
 def main() -> None:
-    with tempfile.TemporaryDirectory() as name, contextlib.closing(JackServer(Path(name))) as jack:
+    with tempfile.TemporaryDirectory() as name, contextlib.closing(JackServer(Path(name), realtime=True)) as jack:
         folder = Path(name)
         jack.start(period=64)
         with running(jack, folder) as (daemon, rig):
             report("message to fade: a gain", times_to_fade_ms(daemon, rig, list, 100), "(target 12)")
-            report("timetag to fade, either way", timetag_errors_ms(daemon, rig), "")
+            report("timetag error, liblo 0.1 s ahead", liblo_errors_ms(daemon, rig), "")
+            report("spacing error, oscsendfile", oscsendfile_errors_ms(daemon, rig, folder), "")
             print(f"{'memory, apart from JACK':34} {daemon.memory_mb():.1f} MB  (target 64)")
             control_rate(daemon, 1_000_000, 1000)
             control_rate(daemon, 200_000, 1)
@@ -124,6 +145,7 @@ def main() -> None:
             for bands, target in ((31, 20), (1024, 150)):
                 delays = times_to_fade_ms(daemon, rig, lambda: [new_edges(bands)], 40)
                 report(f"message to fade: {bands} new bands", delays, f"(target {target})")
+            report("change to saved state", times_to_disk_ms(daemon), "(target 1000)")
             print(f"{'xruns meanwhile':34} {daemon.osc.get('/status/xruns')}")
         report("start to first audio", start_to_audio_ms(jack, folder), "(target 500)")
 

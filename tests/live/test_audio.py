@@ -6,7 +6,7 @@ import subprocess
 import numpy as np
 import pytest
 
-from harness import Rig, level_db, noise, peak_db, sine
+from harness import Rig, level_db, noise, peak_db, sine, wait_until
 
 LATENCY = 4351
 
@@ -44,6 +44,19 @@ def test_oscsend_changes_the_sound_with_no_sample_lost(start_daemon, start_rig, 
     # Any sample lost, repeated or shifted would break the tone's phase, and this recurrence of a sine with it.
     tone = rig.read(3 * LATENCY, rig.frames)[1][:, 0].astype(float)
     assert peak_db(tone[2:] - 2 * np.cos(2 * np.pi / 48) * tone[1:-1] + tone[:-2]) < -80
+
+
+def test_a_split_plays_while_it_is_connected(jack, start_daemon, start_rig):
+    daemon = start_daemon("--channels", 1, "--splits", 2)
+    for _ in range(2):
+        rig = start_rig(
+            daemon, noise(channels=1), daemon.ports("out") + daemon.ports("split1") + daemon.ports("split2")
+        )
+        wait_until(lambda: np.all(rig.take(256)[-1]))
+        main, low, high = rig.take(9600, after=2 * LATENCY).T
+        rig.stop()
+        assert peak_db(main - low - high) < -120 and -60 < level_db(low) < level_db(high) - 20
+        wait_until(lambda: not jack.connections()["bandsplit:split1_1"])
 
 
 def test_it_fades_in_and_out(jack, make_daemon):

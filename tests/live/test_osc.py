@@ -91,6 +91,7 @@ def test_a_bad_message_gets_a_reason_and_changes_nothing(daemon, start_rig, tran
         (b"/band/1/gain\0\0\0\0,b\0\0", "/band/1/gain", "cut short"),
         (bundle(encode("/master/mute", 1), b""), "/", "not OSC"),
         (bundle(encode("/master/mute", 1), encode("/master/gain", 60)), "/master/gain", "range"),
+        (b"/master/mute 1\n", "/", "text lines need"),
         (encode("/preset/save", "../x"), "/preset/save", "name"),
         (encode("/preset/load", "/etc/passwd"), "/preset/load", "no preset"),
     ]:

@@ -25,7 +25,7 @@ def test_a_change_is_saved_soon_and_at_exit(make_daemon):
     daemon.osc.set("/band/3/gain", -6)
     wait_until(lambda: "0 0 -6" in state_text(daemon))
     daemon.kill()
-    daemon.start().osc.set("/master/gain", -3)
+    daemon.start().client("udp").send("/master/gain", -3)
     assert daemon.stop() == 0
     assert [daemon.start().osc.get("/band/3/gain"), daemon.osc.get("/master/gain")] == [-6, -3]
 

@@ -1,7 +1,6 @@
 """Scripts, recordings and timetags land where they should in the audio of a real jackd."""
 
 import subprocess
-import time
 
 import liblo
 import numpy as np
@@ -9,7 +8,7 @@ import pytest
 import soundfile
 
 from harness import noise, peak_db, wait_until
-from harness.timing import send_mutes, step_errors_ms
+from harness.timing import timetag_errors_ms
 
 SCRIPT = """
 /band/3/gain 6
@@ -55,7 +54,7 @@ def test_a_recorded_script_renders_its_moves_where_they_were_heard(start_daemon,
     rig = start_rig(daemon, noise())
     rig.wait_for(2 * LATENCY)
     recorder = daemon.client()
-    replies = recorder.set("/record", 1)
+    replies = recorder.set("/record/enable", 1)
     start = rig.position_of(recorder.get("/record/start-frame"))
     rig.wait_for(start + 3 * LATENCY)
     for move in [
@@ -67,25 +66,19 @@ def test_a_recorded_script_renders_its_moves_where_they_were_heard(start_daemon,
         daemon.osc.set(*move)
         rig.take(7200)
     end = rig.frames
-    replies += recorder.set("/record", 0)
+    replies += recorder.set("/record/enable", 0)
     script = "".join(f"{reply.arguments[0]}\n" for reply in replies)
     assert error_against_render(bandsplit, tmp_path, rig, start, end - start, script) < -120
 
 
-def test_timed_bundles_land_on_time(start_daemon, start_rig):
+def test_timed_bundles_land_on_time(jack, start_daemon, start_rig):
+    jack.start(period=1024)  # a long period has few xruns
     daemon = start_daemon("--channels", 1)
     rig = start_rig(daemon, np.full(256, 0.5))
     rig.wait_for(12000)
-
-    def is_on_time():  # an xrun between the sending and the time moves JACK's clock, and spoils that take
-        times = time.time() + 0.2 + 0.0513 * np.arange(4)
-        start = rig.frames
-        send_mutes(daemon.port, times)
-        errors = step_errors_ms(rig, start, times)
-        print("errors in ms:", errors)
-        return len(errors) == len(times) and np.max(np.abs(errors)) < 1
-
-    wait_until(is_on_time)
+    errors_ms = wait_until(lambda: list(timetag_errors_ms(rig, daemon.port)), "a take with no xrun")
+    print("errors in ms:", errors_ms)
+    assert np.max(np.abs(errors_ms)) < 2 and np.ptp(errors_ms) < 0.5
 
 
 def test_oscsendfile_keeps_its_spacing(start_daemon, start_rig, tmp_path):

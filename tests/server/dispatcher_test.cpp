@@ -61,6 +61,14 @@ TEST_F(DispatcherTest, SyncWaitsForTheEngineAndHoldsLaterReplies) {
     EXPECT_EQ(ann.take(), Lines{"/synced 8"});
 }
 
+TEST_F(DispatcherTest, NothingWaitsForEverOnAFrozenJack) {
+    for (const char* line : {"/master/gain -6", "/sync 1", "/meter/input"}) ann.say(line);
+    pass(9s);
+    EXPECT_THAT(ann.take(), IsEmpty());
+    pass(2s);
+    EXPECT_THAT(ann.take(), ElementsAre(StartsWith("/error /sync"), "/synced 1", StartsWith("/error /meter/input")));
+}
+
 TEST_F(DispatcherTest, ABundleIsOneChangeAndItsReadsSeeIt) {
     EXPECT_THAT(ann.sayBundle(1, {{"/master/gain", {-6}}, {"/band/99/gain", {1}}}),
                 isErrorAbout("/band/99/gain", "band"));
@@ -216,17 +224,21 @@ TEST_F(DispatcherTest, ASlowMeterSubscriptionMissesNoPeak) {
 
 TEST_F(DispatcherTest, ARecordingTimesEachChangeInTheInput) {
     play(0.09);  // to frame 4800; the latency is 383, so the input being heard is 4417, and the hop before it 4352
-    EXPECT_THAT(ann.say("/record on"), Contains("/record/line \"/engine/taps 255\""));
+    EXPECT_THAT(ann.say("/record/enable on"), Contains("/record/line \"/engine/taps 255\""));
     EXPECT_EQ(ann.say("/record/start-frame"), Lines{"/record/start-frame 5352"});
     bob.sayBundle(kOneSecondIn, {{"/master/gain", {-6}}});
     play(1);
     bob.say("/engine/taps 511");
-    for (const char* line : {"/record off", "/ping"}) ann.session.receiveLine(line);
+    for (const char* line : {"/record/enable off", "/ping"}) ann.session.receiveLine(line);
     play(0.2);
     EXPECT_THAT(ann.take(), ElementsAre("/record/line \"0.9013542 /master/gain -6\"",
                                         AllOf(HasSubstr("# changes the latency"), HasSubstr("511")), "/pong"));
+    bob.say("/record/enable 1");
+    controller.setRate(44100);
+    pass(1ms);
+    EXPECT_THAT(bob.take(), isErrorAbout("/record/enable", "rate changed"));
     FakeClient udp(dispatcher, false);
-    EXPECT_THAT(udp.say("/record 1"), isErrorAbout("/record", "TCP"));
+    EXPECT_THAT(udp.say("/record/enable 1"), isErrorAbout("/record/enable", "TCP"));
 }
 
 }  // namespace

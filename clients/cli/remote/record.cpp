@@ -83,14 +83,14 @@ void recordScript(const RecordFlags& flags) {
     checkFlagRange("--seconds", flags.seconds, 0, 1e8);
     DaemonConnection daemon(flags.remote);
     StopSignals stop;
-    GrowingScript script(flags.script, recordedLines(daemon.exchange({"/record", {1}})));
+    GrowingScript script(flags.script, recordedLines(daemon.exchange({"/record/enable", {1}})));
     if (isatty(STDERR_FILENO) != 0) std::cerr << "recording; Ctrl-C ends it\n";
     const Deadline end = deadlineIn(flags.seconds);
     while (const auto message = daemon.receive(end, stop.descriptor())) {
         script.append(recordedLines({&*message, 1}));
     }
     stop.arrived();
-    script.append(recordedLines(daemon.exchange({"/record", {0}})));
+    script.append(recordedLines(daemon.exchange({"/record/enable", {0}})));
     script.finish();
 }
 

@@ -29,7 +29,8 @@ def claim_name() -> Optional[tuple[str, IO[str]]]:
 class JackServer:
     """Holds a server name until close(). The server may be started, stopped and killed any number of times."""
 
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, realtime: bool = False) -> None:
+        self.realtime = realtime
         self.name, self._lock = wait_until(claim_name, "a free JACK server name", 600)
         self.env = {"JACK_DEFAULT_SERVER": self.name, "JACK_NO_START_SERVER": "1", "JACK_NO_AUDIO_RESERVATION": "1"}
         self.log_path = folder / f"{self.name}.log"
@@ -42,7 +43,7 @@ class JackServer:
         self.rate, self.period = rate, period
         driver = driver or ["dummy", "-r", str(rate), "-p", str(period)]
         with open(self.log_path, "ab") as log:
-            command = ["jackd", "-n", self.name, "-r", "-S", "-t", "2000", "-d", *driver]
+            command = ["jackd", "-n", self.name, "-R" if self.realtime else "-r", "-S", "-t", "2000", "-d", *driver]
             self.process = subprocess.Popen(command, env=os.environ | self.env, stdout=log, stderr=log)
         wait_until(self._answers, "jackd to start")
         return self

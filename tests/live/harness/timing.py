@@ -1,5 +1,7 @@
 """When, by the wall clock, a change was heard."""
 
+import time
+
 import liblo
 import numpy as np
 import numpy.typing as npt
@@ -19,12 +21,18 @@ def send_mutes(port: int, times: Times) -> None:
 
 
 def wall_times(rig: Rig, frames: Times) -> Times:
-    """At 48 kHz. A cycle is never early, so the earliest of those around a frame says when they were due."""
+    """At 48 kHz, from when the cycle that holds each frame ran."""
     cycles = rig.cycle_times()
-    starts = (cycles[:, 1] - cycles[0, 1]) * 1e-9 - cycles[:, 0] / 48000
-    earliest = [starts[np.abs(cycles[:, 0] - frame) < 2400].min() for frame in frames]
-    times: Times = cycles[0, 1] * 1e-9 + np.array(earliest) + frames / 48000
+    rows = cycles[np.searchsorted(cycles[:, 0], frames, "right") - 1]
+    times: Times = rows[:, 1] * 1e-9 + (frames - rows[:, 0]) / 48000
     return times
+
+
+def time_of_frame_zero(rig: Rig, start: int, end: int) -> float:
+    """As these cycles have it. One may run late but never early, so the earliest counts."""
+    frames = rig.cycle_times()[:, 0].astype(float)
+    frames = frames[(frames >= start) & (frames < end)]
+    return float(np.min(wall_times(rig, frames) - frames / 48000))
 
 
 def fade_starts(rig: Rig, start: int, end: int) -> Times:
@@ -34,8 +42,15 @@ def fade_starts(rig: Rig, start: int, end: int) -> Times:
     return starts
 
 
-def step_errors_ms(rig: Rig, start: int, times: Times) -> Times:
-    """How late each of send_mutes() was heard, in the tape from `start`. Empty unless all were."""
-    end = start + round((times[-1] - wall_times(rig, np.array([start]))[0] + 0.1) * 48000)
+def timetag_errors_ms(rig: Rig, port: int) -> Times:
+    """How late four bundles were heard. Empty if JACK lost time meanwhile, as its frames then move."""
+    start = rig.frames
+    times = time.time() + 0.1 + 0.0313 * np.arange(4)
+    send_mutes(port, times)
+    end = rig.frames + 16800
     starts = fade_starts(rig, start, end)
-    return (wall_times(rig, starts) - times) * 1000 if len(starts) == len(times) else np.array([])
+    before, after = (time_of_frame_zero(rig, first, first + 4800) for first in (start - 9600, end - 4800))
+    if abs(after - before) > 0.0002:
+        return np.array([])
+    errors: Times = (after + starts / 48000 - times) * 1000
+    return errors

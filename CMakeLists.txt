@@ -4,6 +4,7 @@ project(bandsplit VERSION 0.1.0 LANGUAGES CXX
 
 option(BANDSPLIT_TESTS "Build the tests and benchmarks" OFF)
 option(BANDSPLIT_WERROR "Treat warnings as errors" OFF)
+option(BANDSPLIT_FUZZ "Link the fuzzers; scripts/fuzz sets the compiler and flags for it" OFF)
 set(BANDSPLIT_SANITIZE "" CACHE STRING "Value for -fsanitize=, such as address,undefined or thread")
 
 list(APPEND CMAKE_MODULE_PATH ${PROJECT_SOURCE_DIR}/cmake)
@@ -16,8 +17,14 @@ add_subdirectory(engine)
 add_subdirectory(protocol)
 add_subdirectory(server)
 add_subdirectory(clients)
+if(NOT BANDSPLIT_SANITIZE)
+    include(Install)
+endif()
 
 if(BANDSPLIT_TESTS)
     enable_testing()
     add_subdirectory(tests)
+endif()
+if(BANDSPLIT_TESTS OR BANDSPLIT_FUZZ)
+    add_subdirectory(tests/fuzz)
 endif()

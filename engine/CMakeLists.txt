@@ -6,7 +6,9 @@ target_compile_features(bandsplit_engine PUBLIC cxx_std_20)
 target_include_directories(bandsplit_engine PUBLIC
     $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}>
     $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}/bandsplit>)
-target_link_libraries(bandsplit_engine PRIVATE PkgConfig::fftw PkgConfig::highway Threads::Threads)
+target_link_libraries(bandsplit_engine PRIVATE Threads::Threads
+    $<BUILD_INTERFACE:PkgConfig::fftw> $<BUILD_INTERFACE:PkgConfig::highway>
+    $<INSTALL_INTERFACE:PkgConfig::bandsplit_engine_needs>)
 if(NOT BANDSPLIT_SANITIZE)
     target_compile_options(bandsplit_engine PRIVATE -O3)
 endif()

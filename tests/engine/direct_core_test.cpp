@@ -6,6 +6,7 @@
 #include "engine/bank/bank.hpp"
 #include "engine/dsp/decibels.hpp"
 #include "engine/engine.hpp"
+#include "tests/support/realtime_guard.hpp"
 #include "tests/support/signals.hpp"
 
 namespace bandsplit::test {
@@ -37,7 +38,9 @@ std::vector<Signal> runDirect(const Settings& settings, const std::vector<Signal
         std::vector<float*> to;
         for (const Signal& signal : input) from.push_back(&signal[at]);
         for (Signal& signal : output) to.push_back(&signal[at]);
+        const RealtimeGuard guard;
         engine.process(from.data(), to.data(), std::min(period, frames - at));
+        EXPECT_EQ(guard.offences(), 0);
     }
     return output;
 }

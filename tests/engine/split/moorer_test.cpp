@@ -1,11 +1,11 @@
 // Section 4 of Moorer and Berger's "Linear-Phase Bandsplitting": its table, and its three realizations.
 #include <gtest/gtest.h>
-#include <hwy/targets.h>
 
 #include "engine/bank/bank.hpp"
 #include "engine/split/fir_kernels.hpp"
 #include "engine/split/resonator_bank.hpp"
 #include "tests/engine/split/rig.hpp"
+#include "tests/support/vector_widths.hpp"
 
 namespace bandsplit::test {
 namespace {
@@ -106,16 +106,13 @@ TEST(Moorer, TheFirKernelMatchesConvolutionAtEveryVectorWidth) {
     filter.insert(filter.end(), half.begin(), half.end());
     const Signal input = noise(200);
     const Signal expected = convolve(input, filter);
-    const auto supported = hwy::SupportedTargets();
-    for (auto left = supported; left != 0; left &= left - 1) {
-        hwy::SetSupportedTargetsForTest((left & -left) | HWY_SCALAR | HWY_EMU128);
+    forEachVectorWidth([&] {
         for (const std::size_t count : {1, 15, 64, 151}) {
             Signal output(count);
             kernels::filterSymmetrically(output.data(), &input[8], half, count);
             EXPECT_LT(differenceDb(output, std::span(expected).subspan(16)), -130);
         }
-    }
-    hwy::SetSupportedTargetsForTest(0);
+    });
 }
 
 }  // namespace

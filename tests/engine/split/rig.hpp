@@ -1,14 +1,17 @@
 #pragma once
 
+#include <gtest/gtest.h>
+
 #include <algorithm>
 #include <functional>
 #include <string_view>
 #include <vector>
 
 #include "engine/split/splitter.hpp"
+#include "tests/support/realtime_guard.hpp"
 #include "tests/support/signals.hpp"
 
-// Runs whole signals through the streaming classes.
+// Runs whole signals through the streaming classes, and checks at every step that they neither allocate nor lock.
 namespace bandsplit::test {
 
 using Audio = std::vector<Signal>;  // one for each channel
@@ -20,6 +23,13 @@ inline BankSpec specOf(std::string_view layout, std::size_t taps = 8191, float s
 inline SplitPlan planOf(const BankSpec& spec, SplitMethod method, bool complexSignal = false) {
     const FrameShape frame = method == SplitMethod::critical ? FrameShape::rectangle : FrameShape::hann;
     return planSplit(spec, method, frame, 0, complexSignal);
+}
+
+template <typename Step>
+void runGuarded(Step step) {
+    const RealtimeGuard guard;
+    step();
+    EXPECT_EQ(guard.offences(), 0);
 }
 
 /// Long signals, and pointers that move through them.
@@ -60,7 +70,7 @@ inline std::vector<Audio> splitWhole(const SplitPlan& plan, const std::function<
     for (std::size_t step = 0; step < steps; ++step) {
         const BankSpec spec = specAt(static_cast<std::ptrdiff_t>(step * hop) + splitter->tuningPoint());
         if (spec != std::exchange(tuned, spec)) splitter->tune(spec, std::vector<float>(spec.layout.bands(), 1));
-        splitter->step(source.at, channels);
+        runGuarded([&] { splitter->step(source.at, channels); });
         source.advance(hop);
         for (std::size_t b = 0; b < bands.size(); ++b) bands[b].advance(hop * plan.streams[b].size / plan.fftSize);
     }
@@ -88,7 +98,7 @@ inline Audio mergeWhole(const SplitPlan& plan, const std::vector<Audio>& split, 
     }
     Cursor output(Audio(like.size()), steps * hop);
     for (std::size_t step = 0; step < steps; ++step) {
-        merger->step(channels, output.at);
+        runGuarded([&] { merger->step(channels, output.at); });
         output.advance(hop);
         for (std::size_t b = 0; b < bands.size(); ++b) bands[b].advance(hop * plan.streams[b].size / plan.fftSize);
     }

@@ -1,0 +1,51 @@
+# What `cmake --install` and `cpack` deliver.
+include(CMakePackageConfigHelpers)
+find_package(Python3 3.9 REQUIRED COMPONENTS Interpreter)
+set(templates ${CMAKE_CURRENT_LIST_DIR}/install)
+set(staged ${PROJECT_BINARY_DIR}/staged)
+
+install(TARGETS bandsplit bandsplitd)
+install(DIRECTORY protocol/presets clients/examples DESTINATION ${CMAKE_INSTALL_DATADIR}/bandsplit)
+install(FILES systemd/example.conf DESTINATION ${CMAKE_INSTALL_DATADIR}/bandsplit/examples)
+install(DIRECTORY docs TYPE DOC)
+install(FILES README.md TYPE DOC OPTIONAL)
+install(FILES LICENSE TYPE DOC RENAME copyright)
+
+# The engine, for find_package(bandsplit).
+set(packageDir ${CMAKE_INSTALL_LIBDIR}/cmake/bandsplit)
+install(TARGETS bandsplit_engine EXPORT engineTargets)
+install(DIRECTORY engine DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/bandsplit FILES_MATCHING PATTERN *.hpp)
+install(EXPORT engineTargets NAMESPACE bandsplit:: FILE bandsplit-targets.cmake DESTINATION ${packageDir})
+write_basic_package_version_file(${staged}/bandsplit-config-version.cmake COMPATIBILITY SameMinorVersion)
+install(FILES ${templates}/bandsplit-config.cmake ${staged}/bandsplit-config-version.cmake DESTINATION ${packageDir})
+
+# Man pages and shell completion are made from --help, so they cannot fall behind it.
+set(described bandsplit.1.gz bandsplitd.1.gz bandsplit bandsplitd _bandsplit _bandsplitd)
+list(TRANSFORM described PREPEND ${staged}/)
+file(GLOB describers ${templates}/*.py ${templates}/*.1.in)
+add_custom_command(OUTPUT ${described}
+    COMMAND Python3::Interpreter -B ${templates}/describe.py
+            ${PROJECT_SOURCE_DIR} ${staged} $<TARGET_FILE:bandsplit> $<TARGET_FILE:bandsplitd>
+    DEPENDS bandsplit bandsplitd ${describers}
+    COMMENT "Writing the man pages and shell completion")
+add_custom_target(manuals ALL DEPENDS ${described})
+install(FILES ${staged}/bandsplit.1.gz ${staged}/bandsplitd.1.gz DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
+install(FILES ${staged}/bandsplit ${staged}/bandsplitd DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions)
+
+configure_file(${templates}/by-prefix.cmake.in ${staged}/by-prefix.cmake @ONLY)
+install(SCRIPT ${staged}/by-prefix.cmake)
+
+set(CPACK_GENERATOR DEB)
+set(CPACK_SET_DESTDIR ON)  # so that the install scripts see the prefix of the target machine
+set(CPACK_INSTALL_PREFIX /usr)
+set(CPACK_STRIP_FILES ON)
+set(CPACK_PACKAGE_CONTACT "The bandsplit project" CACHE STRING "The package's maintainer")
+set(CPACK_PACKAGE_DESCRIPTION "A daemon splits live audio into bands that sum to a pure delay, and equalizes,
+gates, denoises and analyses them under OSC control. A command does the same
+to files, and the engine is a library for CMake projects.")
+set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+set(CPACK_DEBIAN_PACKAGE_SECTION sound)
+set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "jackd2 | pipewire-jack, fonts-dejavu-core")
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS "libfftw3-dev, libhwy-dev, pkg-config")
+include(CPack)

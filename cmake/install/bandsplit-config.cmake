@@ -1,0 +1,11 @@
+# Gives the target bandsplit::engine. It is a static library, so what it links must be found too.
+include(CMakeFindDependencyMacro)
+find_dependency(Threads)
+find_dependency(PkgConfig)
+pkg_check_modules(bandsplit_engine_needs QUIET IMPORTED_TARGET fftw3f fftw3 libhwy)
+if(NOT bandsplit_engine_needs_FOUND)
+    set(bandsplit_FOUND FALSE)
+    set(bandsplit_NOT_FOUND_MESSAGE "The engine needs FFTW and Highway: libfftw3-dev and libhwy-dev on Debian.")
+    return()
+endif()
+include(${CMAKE_CURRENT_LIST_DIR}/bandsplit-targets.cmake)

@@ -1,0 +1,29 @@
+# Each NAME_fuzzer.cpp becomes build/fuzz/NAME. Other builds only compile them, so that they cannot go stale.
+file(GLOB fuzzers CONFIGURE_DEPENDS *_fuzzer.cpp)
+if(NOT BANDSPLIT_FUZZ)
+    add_library(fuzzers OBJECT ${fuzzers})
+    target_link_libraries(fuzzers PRIVATE bandsplit_protocol)
+    set_target_properties(fuzzers PROPERTIES UNITY_BUILD OFF)
+    return()
+endif()
+
+# No parser reaches the real-time path, which is slow to compile under the sanitizers.
+file(GLOB unreached ${PROJECT_SOURCE_DIR}/engine/analysis/*.cpp ${PROJECT_SOURCE_DIR}/engine/core/*.cpp
+     ${PROJECT_SOURCE_DIR}/engine/gate/*.cpp ${PROJECT_SOURCE_DIR}/engine/engine.cpp ${PROJECT_SOURCE_DIR}/protocol/offline_host.cpp)
+list(FILTER unreached EXCLUDE REGEX "/noise_(profile|learner)\\.cpp$")
+set_source_files_properties(${unreached} TARGET_DIRECTORY bandsplit_engine bandsplit_protocol PROPERTIES HEADER_FILE_ONLY ON)
+target_compile_definitions(bandsplit_engine PRIVATE HWY_COMPILE_ONLY_STATIC)
+
+foreach(source IN LISTS fuzzers)
+    cmake_path(GET source STEM target)
+    string(REPLACE _fuzzer "" name ${target})
+    add_executable(${target} ${source})
+    set_target_properties(${target} PROPERTIES OUTPUT_NAME ${name} RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/fuzz)
+    target_link_libraries(${target} PRIVATE bandsplit_protocol)
+    target_link_options(${target} PRIVATE -fsanitize=fuzzer)
+endforeach()
+
+# Two files, in place of the whole command's library.
+target_sources(manifest_fuzzer PRIVATE
+    ${PROJECT_SOURCE_DIR}/clients/cli/split/manifest.cpp ${PROJECT_SOURCE_DIR}/clients/cli/files/audio_format.cpp)
+target_link_libraries(manifest_fuzzer PRIVATE nlohmann_json::nlohmann_json PkgConfig::sndfile)

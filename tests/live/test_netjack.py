@@ -1,0 +1,47 @@
+"""The recipe of docs/netjack.md, with both machines played by this one on loopback."""
+
+import numpy as np
+import pytest
+
+from harness import JackServer, Rig
+from harness.daemon import free_port
+from harness.processes import wait_until
+
+
+@pytest.fixture
+def rack(jack, tmp_path):
+    """A second server, which takes its clock and its audio from the first. The address is never the multicast one."""
+    address = ["-a", "127.0.0.1", "-p", str(free_port())]
+    jack.start(period=1024).run("jack_load", "netmanager", "-i", " ".join(address))
+    server = JackServer(tmp_path)
+    try:
+        yield server.start(driver=["net", *address, "-n", "rack", "-C", "2", "-P", "2", "-l", "2"])
+    finally:
+        try:
+            jack.run("jack_unload", "netmanager")  # a synchronous master would wait 20 s for a slave that has left
+        finally:
+            server.close()
+
+
+def test_audio_goes_through_a_daemon_on_another_server(jack, rack, make_daemon):
+    wires = "--connect-in", "system:capture_*", "--connect-out", "system:playback_*"
+    daemon = make_daemon(*wires, "--set", "/master/gain -6", env=rack.env).start()
+    try:
+        daemon.wait_for_jack()
+        wait_until(lambda: "rack:from_slave_2" in jack.connections(), "the rack's ports")
+        noise = np.random.default_rng(1).uniform(-0.5, 0.5, (48000, 2))
+        rig = Rig(jack.env, noise, ["rack:to_slave_1", "rack:to_slave_2"], ["rack:from_slave_1", "rack:from_slave_2"])
+        delay = daemon.osc.get("/engine/latency") + 2 * 1024  # -l counts periods there and back
+
+        # UDP drops a period when the machine stalls, so any one stretch that is exact will do.
+        def is_exact():
+            start = max(rig.frames, delay)
+            played, heard = rig.read(start - delay, start + 4800 - delay)[0], rig.read(start, start + 4800)[1]
+            return np.max(np.abs(heard - played * 10 ** (-6 / 20))) < 1e-6
+
+        try:
+            wait_until(is_exact, "the delayed signal to come back")
+        finally:
+            rig.stop()
+    finally:
+        assert daemon.stop() == 0

@@ -1,0 +1,60 @@
+"""The installed daemon, started as the template unit starts it, does its job within the unit's hardening."""
+
+import os
+import re
+import shlex
+import signal
+import subprocess
+from pathlib import Path
+
+import pytest
+
+from harness import Rig
+from harness.audio import level_db, sine
+from harness.daemon import free_port
+from harness.osc import OscClient
+from harness.processes import BUILD, wait_until
+
+
+def allowed_calls(group):
+    listed = subprocess.run(["systemd-analyze", "syscall-filter", group], check=True, capture_output=True, text=True)
+    names = re.findall(r"^    (@?[\w-]+)$", listed.stdout, re.MULTILINE)
+    return set().union(*(allowed_calls(name) if name.startswith("@") else {name} for name in names))
+
+
+def test_the_template_unit_runs_the_example_configuration(jack, tmp_path):
+    prefix, config = tmp_path / "prefix", tmp_path / "config/bandsplit"
+    subprocess.run(["cmake", "--install", BUILD, "--prefix", prefix], check=True, capture_output=True)
+    text = (prefix / "share/systemd/user/bandsplit@.service").read_text()
+    unit = dict(re.findall(r"^(\w+)=(.*)$", text.replace("%i", "rack").replace("%E", str(config.parent)), re.MULTILINE))
+    port = free_port()
+    config.mkdir(parents=True)
+    example = (prefix / "share/bandsplit/examples/example.conf").read_text()
+    (config / "rack.conf").write_text(example.replace("7780", str(port)).replace("7781", str(free_port())))
+
+    trace, log = tmp_path / "trace", tmp_path / "log"
+    command = ["strace", "-f", "-qq", "-o", trace, *shlex.split(unit["ExecStart"])]
+    env = {"PATH": os.environ["PATH"], "HOME": str(tmp_path)} | jack.start().env
+    with open(log, "w") as errors, subprocess.Popen(
+        command, cwd=unit["WorkingDirectory"], env=env, stderr=errors
+    ) as tracer:
+        try:
+            wait_until(lambda: "rack:split3_2" in jack.connections() and "is ready" in log.read_text(), "the daemon")
+            osc = OscClient(port, "tcp", "127.0.0.1", None)
+            wait_until(lambda: osc.get("/status/jack"), "the daemon to join JACK")
+            osc.set("/band/2/gain", -6)
+            osc.close()
+            rig = Rig(jack.env, sine(1000, -12), ["rack:in_1"], ["rack:split2_1"])
+            heard = rig.take(4800, after=14400)
+            rig.stop()
+        finally:
+            for daemon in Path(f"/proc/{tracer.pid}/task/{tracer.pid}/children").read_text().split():
+                os.kill(int(daemon), signal.SIGTERM)
+    assert tracer.returncode == 0, log.read_text()
+    assert level_db(heard) == pytest.approx(-18, abs=0.1)
+
+    calls = trace.read_text()
+    made = set(re.findall(r"^\d+ +(\w+)\(", calls, re.MULTILINE))
+    assert "futex" in made and made - allowed_calls(unit["SystemCallFilter"]) == set()
+    assert set(re.findall(r"socket\((\w+)", calls)) <= set(unit["RestrictAddressFamilies"].split())
+    assert not re.search(r"PROT_WRITE\|PROT_EXEC|mprotect.*PROT_EXEC", calls)  # MemoryDenyWriteExecute

@@ -45,6 +45,7 @@ install_jack() {
 }
 
 install_node_modules() {
+    command -v npm >/dev/null || install_packages nodejs npm
     [[ $root/node_modules/.package-lock.json -nt $root/package-lock.json ]] ||
         (cd "$root" && npm ci --no-audit --no-fund --loglevel=error)
 }

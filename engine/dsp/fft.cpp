@@ -10,6 +10,9 @@
 #include <mutex>
 #include <stdexcept>
 
+#include "engine/dsp/decibels.hpp"
+#include "engine/dsp/vector_kernels.hpp"
+
 namespace bandsplit {
 
 struct FftPlan {
@@ -25,11 +28,12 @@ namespace {
 enum class Transform { realForward, realInverse, complexForward, complexInverse };
 
 /// Larger ones run too seldom to repay the time that measuring takes.
-constexpr std::size_t kLargestMeasuredSize = 16384;
+constexpr std::size_t kLargestMeasuredSize = 8192;
 
 struct FftPlans {
     std::mutex mutex;  // FFTW's planner is not thread-safe
     std::map<std::pair<std::size_t, Transform>, FftPlan> bySize;
+    std::map<std::pair<std::size_t, int>, AlignedBuffer<Complex>> twiddles;  // by size and sign
 };
 
 FftPlans& fftPlans() {
@@ -65,19 +69,48 @@ const FftPlan* findFftPlan(std::size_t size, Transform transform) {
     return &plan;
 }
 
+/// sign i e^(sign 2 pi i k / size), for k from 1 to size / 4.
+const Complex* findTwiddles(std::size_t size, int sign) {
+    const std::lock_guard lock(fftPlans().mutex);
+    AlignedBuffer<Complex>& twiddles = fftPlans().twiddles[{size, sign}];
+    for (std::size_t k = twiddles.size() + 1; k <= size / 4; ++k) {
+        twiddles.emplace_back(
+            std::polar(1.0, sign * kPi * (0.5 + 2 * static_cast<double>(k) / static_cast<double>(size))));
+    }
+    return twiddles.data();
+}
+
 }  // namespace
 
+// FFTW's complex transforms are vectorised far better than its real ones. So an even size is done as a complex
+// transform of the samples in pairs, which with the untangling takes half the time.
 RealFft::RealFft(std::size_t size)
     : size_(size),
-      forward_(findFftPlan(size, Transform::realForward)),
-      inverse_(findFftPlan(size, Transform::realInverse)) {}
+      forward_(isPaired() ? findFftPlan(size / 2, Transform::complexForward)
+                          : findFftPlan(size, Transform::realForward)),
+      inverse_(isPaired() ? findFftPlan(size / 2, Transform::complexInverse)
+                          : findFftPlan(size, Transform::realInverse)),
+      forwardTwiddles_(isPaired() ? findTwiddles(size, -1) : nullptr),
+      inverseTwiddles_(isPaired() ? findTwiddles(size, 1) : nullptr) {
+    kernels::selectWidth();
+}
 
 void RealFft::forward(const float* samples, Complex* spectrum) const {
-    fftwf_execute_dft_r2c(forward_->get(), const_cast<float*>(samples), asFftw(spectrum));
+    if (!isPaired()) return fftwf_execute_dft_r2c(forward_->get(), const_cast<float*>(samples), asFftw(spectrum));
+    fftwf_execute_dft(forward_->get(), asFftw(reinterpret_cast<const Complex*>(samples)), asFftw(spectrum));
+    const Complex first = spectrum[0];
+    kernels::untangle(spectrum, forwardTwiddles_, 0.5F, size_ / 2);
+    spectrum[0] = first.real() + first.imag();
+    spectrum[size_ / 2] = first.real() - first.imag();
 }
 
 void RealFft::inverse(Complex* spectrum, float* samples) const {
-    fftwf_execute_dft_c2r(inverse_->get(), asFftw(spectrum), samples);
+    if (!isPaired()) return fftwf_execute_dft_c2r(inverse_->get(), asFftw(spectrum), samples);
+    const float dc = spectrum[0].real();
+    const float nyquist = spectrum[size_ / 2].real();
+    kernels::untangle(spectrum, inverseTwiddles_, 1, size_ / 2);
+    spectrum[0] = {dc + nyquist, dc - nyquist};
+    fftwf_execute_dft(inverse_->get(), asFftw(spectrum), asFftw(reinterpret_cast<Complex*>(samples)));
 }
 
 ComplexFft::ComplexFft(std::size_t size)
@@ -97,7 +130,9 @@ std::size_t fastFftSize(std::size_t minimum) {
     const std::size_t wanted = std::max<std::size_t>(minimum, 16);
     const std::size_t eighth = std::bit_ceil(wanted) / 8;
     if (5 * eighth >= wanted) return 5 * eighth;
-    return 6 * eighth >= wanted ? 6 * eighth : 8 * eighth;
+    if (6 * eighth >= wanted) return 6 * eighth;
+    // From here on, FFTW does powers of two with a buffer that it allocates on each run.
+    return 8 * eighth >= (1U << 20U) ? 10 * eighth : 8 * eighth;
 }
 
 bool measureOneFftPlan(double seconds) {

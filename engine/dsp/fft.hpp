@@ -25,9 +25,13 @@ public:
     void inverse(Complex* spectrum, float* samples) const;
 
 private:
+    bool isPaired() const { return size_ % 2 == 0; }
+
     std::size_t size_;
     const FftPlan* forward_;
     const FftPlan* inverse_;
+    const Complex* forwardTwiddles_;
+    const Complex* inverseTwiddles_;
 };
 
 class ComplexFft {
@@ -44,7 +48,7 @@ private:
     const FftPlan* inverse_;
 };
 
-/// The least of 2^k, 3 * 2^k and 5 * 2^k that is at least `minimum` and at least 16.
+/// The least of 2^k (k < 20), 3 * 2^k and 5 * 2^k that is at least `minimum` and at least 16.
 std::size_t fastFftSize(std::size_t minimum);
 
 /// Plans start as estimates, which are instant. This times the alternatives for one such plan, for about `seconds` at

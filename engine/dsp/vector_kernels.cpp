@@ -149,6 +149,35 @@ void sumSpectralProducts(float* sum, const float* filter, std::size_t rows, cons
     }
 }
 
+void untangle(Complex* bins, const Complex* twiddles, float scale, std::size_t half) {
+    std::size_t k = 1;
+#if HWY_TARGET != HWY_SCALAR
+    const Floats d;
+    constexpr std::size_t step = kLanes / 2;
+    const auto scales = hn::Set(d, scale);
+    const auto conjugating = hn::OddEven(hn::Neg(scales), scales);
+    for (; k + step - 1 <= half / 2; k += step) {
+        auto* low = reinterpret_cast<float*>(bins + k);
+        auto* high = reinterpret_cast<float*>(bins + half - k - (step - 1));
+        const auto a = hn::LoadU(d, low) * scales;
+        const auto b = hn::Reverse2(d, hn::Reverse(d, hn::LoadU(d, high))) * conjugating;
+        const auto twiddle = hn::LoadU(d, reinterpret_cast<const float*>(twiddles + k - 1));
+        const auto crossed = hn::DupOdd(twiddle) * hn::Reverse2(d, a - b);
+        const auto odd = hn::MulAdd(hn::DupEven(twiddle), a - b, hn::OddEven(crossed, hn::Neg(crossed)));
+        const auto even = a + b;
+        hn::StoreU(even + odd, d, low);
+        hn::StoreU(hn::Reverse(d, hn::Reverse2(d, hn::OddEven(odd - even, even - odd))), d, high);
+    }
+#endif
+    for (; k <= half / 2; ++k) {
+        const Complex a = scale * bins[k];
+        const Complex b = scale * std::conj(bins[half - k]);
+        const Complex odd = twiddles[k - 1] * (a - b);
+        bins[k] = a + b + odd;
+        bins[half - k] = std::conj(a + b - odd);
+    }
+}
+
 }  // namespace bandsplit::kernels::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -159,6 +188,7 @@ HWY_EXPORT(addScaled);
 HWY_EXPORT(scale);
 HWY_EXPORT(reverse);
 HWY_EXPORT(blend);
+HWY_EXPORT(untangle);
 HWY_EXPORT(addProduct);
 HWY_EXPORT(multiply);
 HWY_EXPORT(addSine);
@@ -202,6 +232,10 @@ void sumSpectralProducts(Complex* sum, const Complex* filter, std::size_t rows, 
     HWY_DYNAMIC_DISPATCH(sumSpectralProducts)
     (reinterpret_cast<float*>(sum), reinterpret_cast<const float*>(filter), rows, reinterpret_cast<const float*>(ring),
      firstRow, ringRows, 2 * stride);
+}
+
+void untangle(Complex* bins, const Complex* twiddles, float scale, std::size_t half) {
+    HWY_DYNAMIC_DISPATCH(untangle)(bins, twiddles, scale, half);
 }
 
 }  // namespace bandsplit::kernels

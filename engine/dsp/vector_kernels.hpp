@@ -40,4 +40,9 @@ std::size_t copyWithinLimit(float* copy, const float* x, float limit, std::size_
 void sumSpectralProducts(Complex* sum, const Complex* filter, std::size_t rows, const Complex* ring,
                          std::size_t firstRow, std::size_t ringRows, std::size_t stride);
 
+/// The step between a real signal's spectrum and that of its samples taken in pairs, either way. For 0 < k <= half / 2,
+/// with a = bins[k] and b = conj(bins[half - k]):  bins[k] = e + o  and  bins[half - k] = conj(e - o),  where
+/// e = scale (a + b)  and  o = scale twiddles[k - 1] (a - b).
+void untangle(Complex* bins, const Complex* twiddles, float scale, std::size_t half);
+
 }  // namespace bandsplit::kernels

@@ -177,10 +177,10 @@ def test_unresolved_bands_get_a_reason_and_a_remedy(daemon, open_panel):
     daemon.osc.set("/layout/name", "third-octave")
     panel = open_panel()
     wait_until(lambda: "too narrow for 8191 taps" in panel("textContent", "#unresolved"))
-    assert len(panel("texts", ".strip.troubled")) == len(daemon.osc.get_list("/layout/unresolved"))
+    wait_until(lambda: len(panel("texts", ".strip.troubled")) == len(daemon.osc.get_list("/layout/unresolved")))
     panel.expect("90.6 ms", "textContent", "#latency")
-    offer = panel("textContent", "#unresolved button")
-    panel("click", "#unresolved button")
+    offer = panel("textContent", "#resolve")
+    panel("click", "#resolve")
     panel.expect(True, "isHidden", "#unresolved")
     assert daemon.osc.get_list("/layout/unresolved") == []
     latency = f"{daemon.osc.get('/engine/latency') / 48:.0f} ms"

@@ -27,7 +27,12 @@ export function showText(element, text) {
     if (element.textContent !== text) element.textContent = text;
 }
 
+/** The same for an attribute. @param {Element} element @param {string} name @param {string} value */
+export function showAttribute(element, name, value) {
+    if (element.getAttribute(name) !== value) element.setAttribute(name, value);
+}
+
 /** @param {Element} button @param {boolean | number} pressed */
 export function showPressed(button, pressed) {
-    button.setAttribute("aria-pressed", String(Boolean(pressed)));
+    showAttribute(button, "aria-pressed", String(Boolean(pressed)));
 }

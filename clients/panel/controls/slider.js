@@ -79,7 +79,10 @@ export function bindSlider(element, { parameter, get, set, format }, taper, trav
         event.preventDefault();
     });
 
+    let shown = NaN;
     return () => {
+        if (get() === shown) return;
+        shown = get();
         element.style.setProperty("--position", clamp(taper.toPosition(get()), 0, 1).toFixed(4));
         element.setAttribute("aria-valuenow", String(Number(get().toPrecision(6))));
         element.setAttribute("aria-valuetext", format(get()));

@@ -70,7 +70,7 @@ function markBands(pen, axes, { bands }) {
         }
         return area;
     };
-    const unresolved = Array.from(bands.unresolved.keys());
+    const { unresolved } = bands;
     const idle = Array.from(bands.centres.keys()).filter((band) => bands.isIdle(band));
     const height = axes.floor - LANE_PX;
     if (idle.length > 0) hatch(pen, axes, columns(idle, LANE_PX, height), "rgba(160, 185, 220, 0.14)");

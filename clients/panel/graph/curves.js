@@ -2,7 +2,7 @@
 
 import { clamp } from "../controls/taper.js";
 import { LANE_PX } from "./axes.js";
-import { INK, bandColour } from "./palette.js";
+import { INK, bandColour, bandGradient } from "./palette.js";
 
 /** @import {Axes} from "./axes.js" */
 /** @import {Panel} from "../view.js" */
@@ -34,15 +34,22 @@ export function bandHandle(axes, { bands, view }, band) {
 
 /** @type {Drawing} */
 function drawColumns(pen, axes, { bands, view }) {
-    for (let band = 0; band < bands.count; band++) {
+    /** @param {number} band @param {number} alpha */
+    const light = (band, alpha) => {
         const { left, right } = axes.extent(bands.span(band));
-        const lit = band === view.band ? 0.05 : view.hover?.band === band && !view.hover.edge ? 0.03 : 0;
-        if (lit) {
-            pen.fillStyle = `rgba(200, 215, 240, ${right - left < 8 ? 4 * lit : lit})`;
-            pen.fillRect(left, 0, Math.max(right - left, 1), axes.floor);
-        }
-        pen.fillStyle = bands.isSilenced(band) ? INK.gridStrong : bandColour(bands.centres[band], lit ? 0.95 : 0.5);
-        pen.fillRect(left, LANE_PX - 2, right - left, 2);
+        pen.fillStyle = `rgba(200, 215, 240, ${right - left < 8 ? 4 * alpha : alpha})`;
+        pen.fillRect(left, 0, Math.max(right - left, 1), axes.floor);
+    };
+    light(view.band, 0.05);
+    if (view.hover && !view.hover.edge && view.hover.band < bands.count) light(view.hover.band, 0.03);
+
+    // The coloured line under the handles has a gap wherever a band is silent.
+    pen.fillStyle = bandGradient(pen, axes, 0.6);
+    pen.fillRect(0, LANE_PX - 2, axes.width, 2);
+    for (let band = 0; band < bands.count; band++) {
+        if (!bands.isSilenced(band)) continue;
+        const { left, right } = axes.extent(bands.span(band));
+        pen.clearRect(left, LANE_PX - 2, right - left, 2);
     }
 }
 
@@ -74,18 +81,14 @@ function drawResponse(pen, axes, { store }) {
     area.lineTo(to, axes.gain.y(0));
     area.lineTo(from, axes.gain.y(0));
 
-    const tint = pen.createLinearGradient(0, 0, axes.width, 0);
-    for (let stop = 0; stop <= 10; stop++) {
-        tint.addColorStop(stop / 10, bandColour(axes.hz((axes.width * stop) / 10), 0.24));
-    }
     const bypassed = store.number("/master/bypass") === 1;
     pen.save();
     pen.beginPath();
     pen.rect(0, LANE_PX, axes.width, axes.floor - LANE_PX);
     pen.clip();
-    pen.fillStyle = bypassed ? INK.grid : tint;
+    pen.fillStyle = bypassed ? INK.grid : bandGradient(pen, axes, 0.24);
     pen.fill(area);
-    pen.lineJoin = "round";
+    pen.lineJoin = "bevel";
     pen.lineWidth = 2.25;
     pen.strokeStyle = bypassed ? INK.off : INK.response;
     pen.stroke(curve);
@@ -98,11 +101,11 @@ function drawSettingCurve(pen, axes, panel) {
     pen.beginPath();
     for (let band = 0; band < bands.count; band++) {
         const { x, y } = bandHandle(axes, panel, band);
-        if (band === 0) pen.moveTo(0, y);
-        pen.lineTo(x, y);
-        if (band === bands.count - 1) pen.lineTo(axes.width, y);
+        const { left, right } = axes.extent(bands.span(band));
+        // A band that is wide enough to be seen is shown as the step that it is.
+        for (const end of right - left > 6 ? [left + 1, right - 1] : [x]) pen.lineTo(end, y);
     }
-    pen.lineJoin = "round";
+    pen.lineJoin = "bevel";
     pen.lineWidth = view.field === "gain" ? 1 : 2;
     pen.strokeStyle = view.field === "gain" ? "rgba(238, 242, 248, 0.55)" : INK.threshold;
     pen.stroke();

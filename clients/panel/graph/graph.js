@@ -1,6 +1,7 @@
 // The graph: three canvases, one above the other, so that each is drawn only when its own picture changes.
 
 import { Ballistics } from "../controls/ballistics.js";
+import { freshPen } from "../controls/canvas.js";
 import { find, findAs } from "../controls/dom.js";
 import { BAND_ADDRESSES, BAND_LISTS } from "../link/bands.js";
 import { VIEW } from "../view.js";
@@ -14,19 +15,8 @@ import { showReadout } from "./readout.js";
 
 /** @import {Panel} from "../view.js" */
 
-/** Clears a canvas, sized to the screen's own pixels, for drawing in CSS pixels.
- * @param {string} selector @param {Axes} axes */
-function freshPen(selector, axes) {
-    const canvas = findAs(HTMLCanvasElement, selector);
-    const density = Math.min(devicePixelRatio, 2); // more costs a phone much and shows little
-    const [width, height] = [Math.round(axes.width * density), Math.round(axes.height * density)];
-    if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
-    const pen = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"));
-    pen.setTransform(density, 0, 0, density, 0, 0);
-    pen.clearRect(0, 0, axes.width, axes.height);
-    pen.lineWidth = 1;
-    return pen;
-}
+/** @param {string} selector */
+const layer = (selector) => findAs(HTMLCanvasElement, selector);
 
 /** Widens the scale for a gain that has left it, once no hand is on the graph. @param {Panel} panel */
 function keepGainsInSight({ store, view }) {
@@ -63,9 +53,9 @@ export function bindGraph(panel) {
         const axes = presentAxes();
         const marks = ["edges", "unresolved", "idle"].map((name) => store.values(`/layout/${name}`));
         const backdrop = JSON.stringify([axes, devicePixelRatio, bands.count, marks]);
-        if (backdrop !== backdropShows) drawBackdrop(freshPen("#backdrop", axes), axes, panel);
+        if (backdrop !== backdropShows) drawBackdrop(freshPen(layer("#backdrop"), axes), axes, panel);
         backdropShows = backdrop;
-        drawCurves(freshPen("#curves", axes), axes, panel);
+        drawCurves(freshPen(layer("#curves"), axes), axes, panel);
         showReadout(axes, panel);
         levelsAreStale = true;
     });
@@ -81,7 +71,7 @@ export function bindGraph(panel) {
         levelsAreStale = false;
 
         const axes = presentAxes();
-        const pen = freshPen("#levels", axes);
+        const pen = freshPen(layer("#levels"), axes);
         if (editsGain) drawSpectrum(pen, axes, store.numbers("/analysis/frequencies"), spectrum.levels);
         else drawBandLevels(pen, axes, bands, bandLevels.levels);
         if (gating) drawReduction(pen, axes, bands, reduction.levels);

@@ -1,5 +1,7 @@
 // The colours of the canvases. Those of the rest of the page are in style/base.css.
 
+/** @import {Axes} from "./axes.js" */
+
 export const INK = {
     ground: "#0b0e13",
     grid: "rgba(160, 185, 220, 0.055)",
@@ -12,6 +14,7 @@ export const INK = {
     reduction: "#ff5c72",
     warning: "#f0b23e",
     off: "#5a6472",
+    trough: "#05070a",
 };
 
 export const FONT = '10.5px Inter, system-ui, "Segoe UI", Roboto, sans-serif';
@@ -24,6 +27,14 @@ export function hueAt(hz) {
 /** @param {number} hz @param {number} alpha */
 export function bandColour(hz, alpha = 1) {
     return `oklch(76% 0.12 ${hueAt(hz)} / ${alpha})`;
+}
+
+/** The bands' colours across the graph. @param {CanvasRenderingContext2D} pen @param {Axes} axes @param {number} alpha */
+export function bandGradient(pen, axes, alpha) {
+    const gradient = pen.createLinearGradient(0, 0, axes.width, 0);
+    for (let stop = 0; stop <= 10; stop++)
+        gradient.addColorStop(stop / 10, bandColour(axes.hz((axes.width * stop) / 10), alpha));
+    return gradient;
 }
 
 // Lightness rises evenly, so that louder always looks brighter.

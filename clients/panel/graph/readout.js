@@ -12,7 +12,7 @@ import { bandHandle } from "./curves.js";
 /** Why a band does not do all that it is told; empty if it does. @param {Panel} panel @param {number} band */
 export function bandTrouble({ bands, store }, band) {
     if (bands.isIdle(band)) return "Idle: above half the sample rate";
-    const taps = bands.unresolved.get(band);
+    const taps = bands.neededTaps(band);
     if (taps === undefined) return "";
     return taps
         ? `Too narrow for ${store.number("/engine/taps")} taps: needs ${taps}`

@@ -89,10 +89,15 @@ export class Bands {
         return this.#store.numbers("/layout/idle").includes(band + 1);
     }
 
-    /** The bands that are too narrow for the filter, each with the taps that would resolve it, or 0 if none would. */
+    /** The bands that are too narrow for the filter. */
     get unresolved() {
-        const taps = this.#store.numbers("/layout/needed-taps");
-        return new Map(this.#store.numbers("/layout/unresolved").map((number, at) => [number - 1, taps[at] ?? 0]));
+        return this.#store.numbers("/layout/unresolved").map((number) => number - 1);
+    }
+
+    /** The length that would resolve a band: 0 if none would, undefined if it is resolved.
+     * @param {number} band @returns {number | undefined} */
+    neededTaps(band) {
+        return this.#store.numbers("/layout/needed-taps")[this.#store.numbers("/layout/unresolved").indexOf(band + 1)];
     }
 
     /** @param {Field} field @param {number} band @param {number} value */

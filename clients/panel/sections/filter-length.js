@@ -3,6 +3,8 @@
 import { find, findAs, showText } from "../controls/dom.js";
 import { quantity } from "../controls/format.js";
 import { showOptions } from "../controls/widgets.js";
+import { BAND_LISTS } from "../link/bands.js";
+import { VIEW } from "../view.js";
 
 /** @import {Panel} from "../view.js" */
 
@@ -47,19 +49,26 @@ function subject(bands) {
 
 /** @param {Panel} panel */
 function bindNotice(panel) {
-    const { store, bands } = panel;
-    const notice = find("#unresolved");
-    const remedy = find("button", notice);
-    const neededTaps = () => Math.max(0, ...bands.unresolved.values());
+    const { store, bands, view } = panel;
+    const [notice, remedy, reason] = ["#unresolved", "#resolve", "#unresolved span"].map((selector) => find(selector));
+    const neededTaps = () => Math.max(0, ...store.numbers("/layout/needed-taps"));
+    /** @type {string | null} */
+    let dismissed = null;
+
     remedy.onclick = () => store.set("/engine/taps", neededTaps());
-    store.watch([...LATENCY, "/layout/unresolved", "/layout/needed-taps"], () => {
-        const unresolved = Array.from(bands.unresolved.keys());
-        notice.hidden = unresolved.length === 0;
-        if (notice.hidden) return;
-        const reason = `too narrow for ${store.number("/engine/taps")} taps and may be over 1 dB off`;
-        showText(find("span", notice), `${subject(unresolved)} ${reason}`);
-        remedy.hidden = neededTaps() === 0;
+    find("#dismiss").onclick = () => {
+        dismissed = reason.textContent;
+        notice.hidden = true;
+    };
+    store.watch([...LATENCY, "/layout/unresolved", "/layout/needed-taps", BAND_LISTS.gain, VIEW], () => {
+        const { unresolved } = bands;
+        // A noise reducer's bands overlap on purpose, and a long filter would spoil it.
+        const equalizes = view.field === "gain" && (!view.isDense || new Set(store.values(BAND_LISTS.gain)).size > 1);
+        const cause = `too narrow for ${store.number("/engine/taps")} taps and may be over 1 dB off`;
+        showText(reason, unresolved.length > 0 ? `${subject(unresolved)} ${cause}` : "");
         showText(remedy, `Use ${neededTaps()} · ${latencyText(panel, neededTaps())}`);
+        remedy.hidden = neededTaps() === 0;
+        notice.hidden = !equalizes || unresolved.length === 0 || reason.textContent === dismissed;
     });
 }
 

@@ -7,7 +7,7 @@ import { History } from "../link/history.js";
 
 /** @import {Panel} from "../view.js" */
 
-/** The daemon has no present preset, only settings that began as one. So the menu names none once it has closed.
+/** The daemon has no present preset, only settings that began as one. So the menu selects none.
  * @param {Panel} panel */
 function bindPresets({ store, schema }) {
     const select = findAs(HTMLSelectElement, "#presets");
@@ -15,7 +15,8 @@ function bindPresets({ store, schema }) {
     const show = () => {
         /** @type {[string, string][]} */
         const names = store.values("/preset/list").map((name) => [String(name), String(name)]);
-        showOptions(select, [["", lastName ? `Last preset: ${lastName}` : "Load a preset"], ...names], "");
+        const title = store.values("/preset/list").includes(lastName) ? `Last preset: ${lastName}` : "Load a preset";
+        showOptions(select, [["", title], ...names], "");
     };
     store.watch(["/preset/list"], show);
 
@@ -27,7 +28,10 @@ function bindPresets({ store, schema }) {
     find("#save-preset").onclick = async () => {
         const hint = schema.of("/preset/save").description;
         const name = await ask({ title: "Save preset", hint, action: "Save", value: "" });
-        if (name) store.act("/preset/save", name);
+        if (!name) return;
+        lastName = name.toLowerCase();
+        store.act("/preset/save", name);
+        show();
     };
 }
 

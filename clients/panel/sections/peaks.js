@@ -1,18 +1,45 @@
 // The peak meters of the input and the output, one bar for each channel.
 
 import { Ballistics, SILENCE_DB } from "../controls/ballistics.js";
-import { find, findAll, showText } from "../controls/dom.js";
+import { freshPen } from "../controls/canvas.js";
+import { find, findAll, findAs, showText } from "../controls/dom.js";
 import { signed } from "../controls/format.js";
 import { clamp } from "../controls/taper.js";
+import { INK } from "../graph/palette.js";
 
 /** @import {Panel} from "../view.js" */
 
 const FLOOR_DB = -60; // as on the scale in index.html
 
+/** @type {[db: number, colour: string][]} */
+const COLOURS = [
+    [0, INK.reduction],
+    [-6, INK.warning],
+    [-12, "#cfdc6c"],
+    [-20, "#5fd6a0"],
+    [FLOOR_DB, "#2f8f86"],
+];
+
+/** @param {HTMLCanvasElement} canvas @param {{width: number, height: number}} size @param {Float32Array} levels */
+function drawBars(canvas, size, levels) {
+    const pen = freshPen(canvas, size);
+    const lit = pen.createLinearGradient(0, 0, 0, size.height);
+    for (const [db, colour] of COLOURS) lit.addColorStop(db / FLOOR_DB, colour);
+    const gap = levels.length <= 4 ? 2 : 0;
+    const pitch = (size.width + gap) / levels.length;
+    levels.forEach((db, channel) => {
+        const top = size.height * clamp(db / FLOOR_DB, 0, 1);
+        pen.fillStyle = INK.ground;
+        pen.fillRect(channel * pitch, 0, pitch - gap, top);
+        pen.fillStyle = lit;
+        pen.fillRect(channel * pitch, top, pitch - gap, size.height - top);
+    });
+}
+
 /** The number holds the highest peak until it is clicked. @param {HTMLElement} meter @param {Panel} panel */
 function bindPeakMeter(meter, { store }) {
     const address = meter.dataset.peaks ?? "";
-    const [bars, number] = [find(".bars", meter), find("button", meter)];
+    const [canvas, number] = [findAs(HTMLCanvasElement, "canvas", meter), find("button", meter)];
     const ballistics = new Ballistics(0.4);
     let highestDb = SILENCE_DB;
 
@@ -27,15 +54,14 @@ function bindPeakMeter(meter, { store }) {
         showHighest();
     };
 
+    let size = { width: 0, height: 0 };
+    new ResizeObserver(([{ contentRect }]) => {
+        size = contentRect;
+        drawBars(canvas, size, ballistics.levels);
+    }).observe(canvas);
+
     return (/** @type {number} */ seconds) => {
-        if (!ballistics.follow(store.numbers(address), seconds)) return;
-        if (bars.children.length !== ballistics.levels.length) {
-            bars.replaceChildren(...Array.from(ballistics.levels, () => document.createElement("i")));
-        }
-        // Each element is a shutter that covers the unlit part of its bar.
-        findAll("i", bars).forEach((shutter, channel) => {
-            shutter.style.transform = `scaleY(${clamp(ballistics.levels[channel] / FLOOR_DB, 0, 1).toFixed(3)})`;
-        });
+        if (ballistics.follow(store.numbers(address), seconds)) drawBars(canvas, size, ballistics.levels);
     };
 }
 

@@ -34,6 +34,10 @@ export function bindStatus({ store }) {
             showText(find("#xruns"), `${status("xruns")} ${status("xruns") === 1 ? "xrun" : "xruns"}`);
         },
     );
+    store.watch(["/status/storage"], () => {
+        const state = store.text("/status/storage");
+        showText(find("#storage"), ["", "ok", "off"].includes(state) ? "" : `Not saved: ${state}`);
+    });
     store.watch(["/script/playing"], () => (find("#script").hidden = !store.number("/script/playing")));
     store.watch(["/noise/learn", "/noise/learned"], () => {
         const [learning, learned] = [store.number("/noise/learn"), store.number("/noise/learned")];

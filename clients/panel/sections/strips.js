@@ -1,7 +1,6 @@
 // One strip for each band, a page at a time: fader, meter, threshold, reduction and switches.
 
-import { Ballistics, SILENCE_DB } from "../controls/ballistics.js";
-import { find, findAll, findAs, fromTemplate, showPressed, showText } from "../controls/dom.js";
+import { find, findAll, findAs, fromTemplate, showAttribute, showPressed, showText } from "../controls/dom.js";
 import { centreText, fixed, gainText } from "../controls/format.js";
 import { bindField, bindSlider } from "../controls/slider.js";
 import { clamp, gainTaper, levelTaper } from "../controls/taper.js";
@@ -9,13 +8,16 @@ import { hueAt } from "../graph/palette.js";
 import { bandTrouble } from "../graph/readout.js";
 import { BAND_ADDRESSES } from "../link/bands.js";
 import { VIEW } from "../view.js";
+import { StripMeters } from "./strip-meters.js";
 
 /** @import {Binding} from "../controls/slider.js" */
 /** @import {Field} from "../link/bands.js" */
 /** @import {Panel} from "../view.js" */
 
 export const STRIPS_PER_PAGE = 32;
-const FULL_REDUCTION_DB = -30;
+// When all bands move at once, the strips take turns, so that the graph keeps its frame rate.
+const STRIPS_PER_FRAME = 3;
+const SHOWN_FIELDS = /** @type {const} */ (["gain", "threshold", "mute", "solo", "gate"]);
 
 /** @param {Panel} panel @param {"gain" | "threshold"} field @param {() => number} band @returns {Binding} */
 export function bandBinding({ bands }, field, band) {
@@ -32,15 +34,14 @@ export function bandBinding({ bands }, field, band) {
 function makeStrip(panel, band) {
     const { bands, view } = panel;
     const element = find(".strip", fromTemplate("#strip"));
-    const [name, fader, threshold, level, reduction] = [".name", ".fader", ".threshold", ".level", ".reduction"].map(
-        (selector) => find(selector, element),
-    );
+    const [name, fader, threshold] = [".name", ".fader", ".threshold"].map((selector) => find(selector, element));
     const switches = findAll("[data-field]", element).map((button) => {
         const field = /** @type {Field} */ (button.dataset.field);
         button.addEventListener("click", () => bands.toggle(field, band));
         return () => showPressed(button, bands.get(field, band));
     });
-    for (const control of findAll("[aria-label]", element)) {
+    const controls = findAll("[aria-label]", element);
+    for (const control of controls) {
         control.setAttribute("aria-label", `Band ${band + 1} ${control.getAttribute("aria-label")}`);
     }
     for (const type of ["pointerdown", "focusin"]) {
@@ -49,43 +50,51 @@ function makeStrip(panel, band) {
 
     const gain = bandBinding(panel, "gain", () => band);
     const gate = bandBinding(panel, "threshold", () => band);
-    const meterScale = levelTaper(gate.parameter);
+
     const parts = [
         bindSlider(fader, gain, gainTaper(gain.parameter), () => fader.clientHeight),
-        bindSlider(threshold, gate, meterScale, () => threshold.clientHeight),
+        bindSlider(threshold, gate, levelTaper(gate.parameter), () => threshold.clientHeight),
         bindField(findAs(HTMLInputElement, "input", element), gain),
         ...switches,
     ];
 
+    const state = () => {
+        const values = SHOWN_FIELDS.map((field) => bands.get(field, band));
+        const marks = [bandTrouble(panel, band), bands.isSilenced(band), band === view.band];
+        return String([bands.centres[band], values, marks]);
+    };
+    let shown = "";
+
     return {
         element,
+        band,
+        isStale: () => state() !== shown,
         show() {
+            shown = state();
             const trouble = bandTrouble(panel, band);
             showText(name, centreText(bands.centres[band]));
-            name.title = trouble;
+            showAttribute(name, "title", trouble);
             element.style.setProperty("--hue", String(hueAt(bands.centres[band])));
             element.classList.toggle("troubled", trouble !== "");
             element.classList.toggle("selected", band === view.band);
             element.classList.toggle("silenced", bands.isSilenced(band) || bands.isIdle(band));
             element.classList.toggle("ungated", !bands.get("gate", band));
             for (const show of parts) show();
-        },
-        /** @param {Float32Array} levels @param {Float32Array} reductions */
-        showMeters(levels, reductions) {
-            level.style.transform = `scaleY(${meterScale.toPosition(levels[band] ?? SILENCE_DB).toFixed(3)})`;
-            reduction.style.transform = `scaleY(${clamp((reductions[band] ?? 0) / FULL_REDUCTION_DB, 0, 1).toFixed(3)})`;
+            // Tab stops in the selected strip alone; otherwise the rack would be two hundred presses away.
+            for (const control of controls) showAttribute(control, "tabindex", band === view.band ? "0" : "-1");
         },
     };
 }
 
-/** Returns what moves the meters on by some seconds. @param {Panel} panel */
+/** Returns what moves them on by some seconds. @param {Panel} panel */
 export function bindStrips(panel) {
     const { store, bands, view } = panel;
     const row = find("#strips");
-    const levels = new Ballistics(0.15);
-    const reductions = new Ballistics(0.04);
+    const meters = new StripMeters(panel);
     /** @type {ReturnType<typeof makeStrip>[]} */
     let strips = [];
+    /** @type {Set<ReturnType<typeof makeStrip>>} */
+    const stale = new Set();
     let [firstBand, selected] = [0, 0];
 
     store.watch([...BAND_ADDRESSES, "/engine/taps", VIEW], () => {
@@ -95,10 +104,15 @@ export function bindStrips(panel) {
         if (page !== firstBand || length !== strips.length) {
             firstBand = page;
             strips = Array.from({ length }, (_, at) => makeStrip(panel, page + at));
-            row.replaceChildren(...strips.map(({ element }) => element));
-            for (const strip of strips) strip.showMeters(levels.levels, reductions.levels);
+            row.replaceChildren(find("#strip-meters"), ...strips.map(({ element }) => element));
+            stale.clear();
+            for (const strip of strips) strip.show();
+            meters.fit(row, firstBand);
         }
-        for (const strip of strips) strip.show();
+        for (const strip of strips.filter(({ isStale }) => isStale())) {
+            if (strip.band === view.band) strip.show();
+            else stale.add(strip);
+        }
         if (view.band === selected || view.dragging) return;
         selected = view.band;
         const { offsetLeft: left = 0, offsetWidth: width = 0 } = strips[selected - firstBand]?.element ?? {};
@@ -106,10 +120,13 @@ export function bindStrips(panel) {
     });
     store.watch(["/gate/enable"], () => row.classList.toggle("gating", store.number("/gate/enable") === 1));
 
+    new ResizeObserver(() => meters.fit(row, firstBand)).observe(row);
+
     return (/** @type {number} */ seconds) => {
-        const levelsMoved = levels.follow(store.numbers("/meter/bands"), seconds);
-        const reductionsMoved = reductions.follow(store.numbers("/meter/reduction"), seconds);
-        if (levelsMoved || reductionsMoved)
-            for (const strip of strips) strip.showMeters(levels.levels, reductions.levels);
+        for (const strip of Array.from(stale).slice(0, STRIPS_PER_FRAME)) {
+            stale.delete(strip);
+            strip.show();
+        }
+        meters.advance(seconds);
     };
 }

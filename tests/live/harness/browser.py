@@ -42,8 +42,8 @@ class Panel:
     def __init__(self, browser: Browser, port: int, size: tuple[int, int] = (1200, 780), **options: object) -> None:
         self._browser = browser
         viewport = {"width": size[0], "height": size[1]}
-        self._tab = browser.request(None, "open", f"http://127.0.0.1:{port}/", {"viewport": viewport, **options})
-        wait_until(lambda: self("texts", ".strip") and self("isHidden", "#offline"), "the panel to come online")
+        self._tab = browser.request(None, "open", f"http://127.0.0.1:{port}/", options | {"viewport": viewport})
+        wait_until(lambda: bool(self("texts", ".strip") and self("isHidden", "#offline")), "the panel to come online")
 
     def __call__(self, method: str, *arguments: object) -> Any:
         return self._browser.request(self._tab, method, *arguments)
@@ -51,7 +51,7 @@ class Panel:
     def expect(self, expected: object, method: str, *arguments: object) -> None:
         """Waits until the method gives this."""
         try:
-            wait_until(lambda: self(method, *arguments) == expected)
+            wait_until(lambda: bool(self(method, *arguments) == expected))
         except TimeoutError:
             assert self(method, *arguments) == expected
 

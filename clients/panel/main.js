@@ -26,9 +26,10 @@ const LONGEST_FRAME_S = 0.25;
 /** The version of the daemon that served this page, once known. */
 let version = "";
 let isOpen = false;
+let isSubscribed = false;
 const store = new Store((messages) => connection.send(messages));
 const connection = new Connection(`${location.origin.replace("http", "ws")}/`, { opened, closed, received });
-document.addEventListener("visibilitychange", () => followVisibility(connection));
+document.addEventListener("visibilitychange", () => isSubscribed && followVisibility(connection));
 
 /** @param {Schema} schema */
 function build(schema) {
@@ -56,11 +57,12 @@ async function opened() {
     version = schema.host.VERSION;
     store.readBack();
     subscribe(connection);
+    isSubscribed = true;
     showLink(schema.host);
 }
 
 function closed() {
-    isOpen = false;
+    isOpen = isSubscribed = false;
     showLink(null);
     for (const address of ["input", "output", "bands", "spectrum"].map((name) => `/meter/${name}`)) {
         store.receive({ address, values: store.values(address).map(() => SILENCE_DB) });

@@ -18,7 +18,7 @@ export class View {
     /** What the graph edits. @type {"gain" | "threshold"} */
     field = "gain";
     pencil = false;
-    spectrogram = innerHeight >= 800 && innerWidth >= 700;
+    spectrogram = innerHeight >= 880 && innerWidth >= 700;
     gainRangeDb = 12;
     /** Whether the pointer is editing in the graph. */
     dragging = false;

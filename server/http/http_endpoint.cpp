@@ -120,7 +120,8 @@ HttpRequest plainRequest(const ParsedRequest& request, const IpAddress& local) {
             .origin = header(http::field::origin),
             .accept = header(http::field::accept).value_or(""),
             .wantsWebSocket = websocket::is_upgrade(request),
-            .local = local};
+            .local = local,
+            .arrived = std::chrono::steady_clock::now()};
 }
 
 /// Answers one request after another, until the client leaves, dawdles or asks for a WebSocket.

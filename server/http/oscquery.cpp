@@ -185,6 +185,10 @@ QueryAnswer answerQuery(const QuerySource& source, std::string_view path, std::s
     return key == "VALUE" && isUnreadable ? QueryAnswer{204, ""} : answerWith(QueryJson::object());
 }
 
+bool coversAllBands(std::string_view path, std::string_view attribute) {
+    return attribute != "HOST_INFO" && (path == "/" || path == "/band" || path == "/band/");
+}
+
 ListenCommand parseListenCommand(std::string_view text) {
     QueryJson command;
     if (text.size() <= kMaxCommandBytes) command = QueryJson::parse(text, nullptr, false);

@@ -32,6 +32,9 @@ struct QueryAnswer {
 /// Answers `path?attribute`. Without an attribute that is the node with all below it.
 QueryAnswer answerQuery(const QuerySource& source, std::string_view path, std::string_view attribute);
 
+/// Whether the work of answering grows with the number of bands.
+bool coversAllBands(std::string_view path, std::string_view attribute);
+
 /// LISTEN or IGNORE, from a WebSocket's text frame.
 struct ListenCommand {
     bool listen = true;

@@ -8,6 +8,7 @@ namespace bandsplit {
 namespace {
 
 constexpr std::string_view kPanelFolder = "/panel/";
+constexpr std::size_t kMostBandsOfASmallTree = 64;
 
 HttpResponse responseOfType(unsigned status, const std::string& contentType, std::string body) {
     return {status,
@@ -38,7 +39,7 @@ HttpResponse httpRefusal(unsigned status, const std::string& reason) {
     return responseOfType(status, "text/plain; charset=utf-8", reason + "\n");
 }
 
-HttpResponse Router::respond(const HttpRequest& request) const {
+HttpResponse Router::respond(const HttpRequest& request) {
     if (const auto objection = guard_.objection(request.host, request.origin, request.local)) {
         return httpRefusal(403, *objection);
     }
@@ -59,7 +60,15 @@ HttpResponse Router::respond(const HttpRequest& request) const {
     }
 
     // ossia asks for ?HOST_INFO=1.
-    QueryAnswer answer = answerQuery(source_, path, query.substr(0, query.find('=')));
+    const std::string_view attribute = query.substr(0, query.find('='));
+    if (coversAllBands(path, attribute) && source_.bands() > kMostBandsOfASmallTree &&
+        !largeTrees_.admits(request.arrived)) {
+        HttpResponse response =
+            httpRefusal(429, "the tree of so many bands is sent once a second; ask for a part, or LISTEN");
+        response.headers.emplace_back("Retry-After", "1");
+        return response;
+    }
+    QueryAnswer answer = answerQuery(source_, path, attribute);
     if (answer.status >= 400) return httpRefusal(answer.status, answer.text);
     return responseOfType(answer.status, "application/json", std::move(answer.text));
 }

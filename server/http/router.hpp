@@ -7,6 +7,7 @@
 
 #include "server/http/oscquery.hpp"
 #include "server/http/site_guard.hpp"
+#include "server/rate_limit.hpp"
 
 namespace bandsplit {
 
@@ -19,6 +20,7 @@ struct HttpRequest {
     bool wantsWebSocket = false;
     /// Our own end of the connection.
     IpAddress local;
+    Instant arrived;
 };
 
 struct HttpResponse {
@@ -39,11 +41,13 @@ class Router {
 public:
     Router(SiteGuard guard, QuerySource source) : guard_(std::move(guard)), source_(std::move(source)) {}
 
-    HttpResponse respond(const HttpRequest& request) const;
+    HttpResponse respond(const HttpRequest& request);
 
 private:
     SiteGuard guard_;
     QuerySource source_;
+    /// Describing a thousand bands holds up the control thread for a tenth of a second.
+    RateLimit largeTrees_{4, 1};
 };
 
 }  // namespace bandsplit

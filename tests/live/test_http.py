@@ -81,10 +81,8 @@ def test_listen_streams_changes_until_ignore(daemon, websocket):
 def test_a_listed_band_comes_to_life(daemon, websocket):
     assert "VALUE" not in query(daemon.http_port, "/band/20/gain")
     websocket.command("LISTEN", "/band/20/gain")
-    websocket.send(bundle(encode("/layout/name", "third-octave")))
-    daemon.osc.set("/layout/name", "third-octave")
-    daemon.osc.set("/band/20/gain", -2)
-    wait_until(lambda: websocket.receive() == ("/band/20/gain", [-2]))
+    daemon.osc.send_packet(bundle(encode("/layout/name", "third-octave"), encode("/band/20/gain", -2)))
+    assert websocket.receive() == ("/band/20/gain", [-2])
 
 
 @pytest.mark.parametrize("kind, payload", [(TEXT, b"[" * 50000), (TEXT, b'{"COMMAND": 1}'), (BINARY, b"/cut")])
@@ -125,7 +123,7 @@ def test_only_the_bound_address_listens(daemon):
         request(daemon.http_port, host="127.0.0.2")
 
 
-def test_the_port_can_be_off(make_daemon):
+def test_an_osc_port_that_is_off_is_not_announced(make_daemon):
     daemon = make_daemon("--port", "off").start()
     assert "OSC_PORT" not in query(daemon.http_port, "/?HOST_INFO")
 

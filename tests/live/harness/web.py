@@ -19,11 +19,11 @@ UPGRADE = {
 
 
 def request(
-    port: int, target: str = "/", headers: Optional[dict[str, str]] = None, method: str = "GET", host: str = "127.0.0.1"
+    port: int, target: str = "/", headers: Optional[dict[str, str]] = None, host: str = "127.0.0.1"
 ) -> tuple[http.client.HTTPResponse, bytes]:
     connection = http.client.HTTPConnection(host, port, timeout=PATIENCE_SECONDS)
     try:
-        connection.request(method, target, headers=headers or {})
+        connection.request("GET", target, headers=headers or {})
         response = connection.getresponse()
         return response, response.read()
     finally:

@@ -56,7 +56,7 @@ struct ConstantQ::Kernels {
         std::size_t count;
     };
 
-    explicit Kernels(const ConstantQSpec& spec);
+    Kernels(const ConstantQSpec& spec, const std::function<void()>& onKernel);
     void keepAboveThreshold(const AlignedBuffer<Complex>& kernel, std::ptrdiff_t centreBin, double minval);
 
     std::vector<double> frequenciesHz;
@@ -72,7 +72,7 @@ struct ConstantQ::Kernels {
     double allPower = 0;
 };
 
-ConstantQ::Kernels::Kernels(const ConstantQSpec& spec)
+ConstantQ::Kernels::Kernels(const ConstantQSpec& spec, const std::function<void()>& onKernel)
     : frequenciesHz(constantQFrequenciesHz(spec)), lengths(temporalKernelLengths(spec, frequenciesHz)) {
     if (frequenciesHz.empty()) throw std::invalid_argument("no bin lies between the lowest and the highest frequency");
     const bool centred = spec.alignment == Alignment::centre;
@@ -89,6 +89,7 @@ ConstantQ::Kernels::Kernels(const ConstantQSpec& spec)
         writeTemporalKernel(temporal, fftSize - 1 - (centred ? delay : lengths[k] / 2), window, 2 * kPi * turns);
         fft.forward(temporal.data(), spectral.data());
         keepAboveThreshold(spectral, std::lround(turns * static_cast<double>(fftSize)), spec.minval);
+        if (onKernel) onKernel();
     }
     coefficients.shrink_to_fit();
 }
@@ -141,8 +142,8 @@ std::vector<double> constantQFrequenciesHz(const ConstantQSpec& spec) {
     }
 }
 
-ConstantQ::ConstantQ(const ConstantQSpec& spec)
-    : kernels_(std::make_shared<const Kernels>(spec)),
+ConstantQ::ConstantQ(const ConstantQSpec& spec, const std::function<void()>& onKernel)
+    : kernels_(std::make_shared<const Kernels>(spec, onKernel)),
       fft_(kernels_->fftSize),
       history_(reach()),
       frame_(fft_.size()),

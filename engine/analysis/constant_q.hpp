@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <functional>
 #include <limits>
 #include <memory>
 #include <span>
@@ -36,8 +37,9 @@ std::vector<double> constantQFrequenciesHz(const ConstantQSpec& spec);
 /// Here the phase counts from the middle of the window, and each window sums to 2.
 class ConstantQ final : public Analyzer {
 public:
-    /// Throws std::invalid_argument if there is no bin or the kernels would be too large.
-    explicit ConstantQ(const ConstantQSpec& spec);
+    /// Takes one FFT for each bin, and calls `onKernel` after each. Throws std::invalid_argument if there is no bin or
+    /// the kernels would be too large.
+    explicit ConstantQ(const ConstantQSpec& spec, const std::function<void()>& onKernel = {});
 
     /// N[k], which is odd: Q periods, or longer where the main lobe would else take in the tone's mirror image above
     /// Nyquist.

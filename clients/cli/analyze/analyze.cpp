@@ -45,6 +45,7 @@ void checkAnalyzeFlags(const AnalyzeFlags& flags, const AudioFormat& format) {
         }
     }
     if (!flags.csv.empty() && flags.csv == flags.plot) throw std::invalid_argument("--csv and --plot name one file");
+    if (!flags.plot.empty()) plot::checkPictureName(flags.plot);
 }
 
 void checkAnalyzerMemory(const AnalyzeFlags& flags, const Analyzer& analyzer, std::size_t channels) {
@@ -172,9 +173,9 @@ void analyzeFile(const AnalyzeFlags& flags) {
     if (flags.csv == "-") return;
     std::cout << method.description << '\n';
     if (!method.errorEstimate.empty()) std::cout << method.errorEstimate << '\n';
-    std::cout << frequenciesHz.size() << " bins from " << roundedText(frequenciesHz.front(), 1) << " to "
-              << roundedText(frequenciesHz.back(), 1) << " Hz, " << roundedText(frames, 0)
-              << (frames == 1 ? " frame\n" : " frames\n");
+    std::cout << frequenciesHz.size() << (frequenciesHz.size() == 1 ? " bin from " : " bins from ")
+              << roundedText(frequenciesHz.front(), 1) << " to " << roundedText(frequenciesHz.back(), 1) << " Hz, "
+              << roundedText(frames, 0) << (frames == 1 ? " frame\n" : " frames\n");
     if (std::ranges::max(meanPowers) == 0) std::cout << "the file is silent\n";
     if (flags.csv.empty() && flags.plot.empty()) printPeaks(frequenciesHz, meanPowers);
 }

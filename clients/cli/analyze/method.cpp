@@ -5,6 +5,7 @@
 #include <limits>
 #include <stdexcept>
 
+#include "clients/cli/files/progress.hpp"
 #include "clients/cli/flag_range.hpp"
 #include "clients/cli/labels.hpp"
 #include "engine/analysis/bounded_q.hpp"
@@ -33,7 +34,8 @@ void chooseConstantQ(ChosenMethod& chosen, const MethodFlags& flags, double rate
     spec.highestHz = flags.fmaxHz.value_or(kUnlimited);
     spec.minval = flags.minval.value_or(spec.minval);
     if (!flags.window.empty()) spec.window = parseWindow(flags.window);
-    auto transform = std::make_unique<ConstantQ>(spec);
+    Progress progress("kernels", constantQFrequenciesHz(spec).size());
+    auto transform = std::make_unique<ConstantQ>(spec, [&] { progress.advance(1); });
     chosen.description =
         "constant-Q transform, " + std::to_string(spec.binsPerOctave) + " bins per octave, " + windowName(spec.window);
     chosen.errorEstimate = "minval " + roundedText(spec.minval, 9) + " keeps " +
@@ -102,8 +104,9 @@ ChosenMethod chooseMethod(const MethodFlags& flags, double rateHz) {
     const bool linear = flags.method == "fft" || flags.method == "ffb";
     const bool reachesZero = linear || (flags.method == "bqffb" && flags.maxWindowMs);
     checkFlagRange("--bins-per-octave", flags.binsPerOctave, 1, 128);
-    checkFlagRange("--fmin", flags.fminHz, reachesZero ? 0 : 1, rateHz / 2);
-    checkFlagRange("--fmax", flags.fmaxHz, flags.fminHz.value_or(linear ? 0 : kPianoLowestHz), 1e6);
+    const double lowestHz = flags.fminHz.value_or(linear ? 0 : kPianoLowestHz);
+    checkFlagRange("--fmin", lowestHz, reachesZero ? 0 : 1, rateHz / 2);
+    checkFlagRange("--fmax", flags.fmaxHz, lowestHz, 1e6);
     checkFlagRange("--minval", flags.minval, 0, 1);
     checkFlagRange("--max-window", flags.maxWindowMs, 1, 1e6);
     checkFlagRange("--fft-size", flags.fftSize, 16, kLargestLinearSize);
@@ -118,6 +121,9 @@ ChosenMethod chooseMethod(const MethodFlags& flags, double rateHz) {
     (linear ? chooseLinear : flags.method == "cqt" ? chooseConstantQ : chooseBoundedQ)(chosen, flags, rateHz);
     const double windowMs = 1000 * static_cast<double>(chosen.analyzer->reach()) / rateHz;
     chosen.description += ", longest window " + roundedText(windowMs, windowMs < 100 ? 1 : 0) + " ms";
+    if (windowMs > 1.1 * flags.maxWindowMs.value_or(kUnlimited)) {
+        chosen.warnings.push_back("this method's filters cannot be shorter than " + roundedText(windowMs, 1) + " ms");
+    }
     if (flags.align == "end") chosen.description += ", aligned to the end";
     return chosen;
 }

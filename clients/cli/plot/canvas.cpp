@@ -6,7 +6,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <filesystem>
+#include <stdexcept>
 
 #include "engine/dsp/decibels.hpp"
 #include "engine/named_choice.hpp"
@@ -53,6 +53,12 @@ std::string drawableText(std::string text) {
 
 }  // namespace
 
+void checkPictureName(const std::string& path) {
+    if (!lowerCase(path).ends_with(".png") && !lowerCase(path).ends_with(".svg")) {
+        throw std::runtime_error("cannot write " + path + ": a picture's name must end in .png or .svg");
+    }
+}
+
 struct Canvas::Cairo {
     std::string bytes;
     CairoSurface surface{nullptr, cairo_surface_destroy};
@@ -62,14 +68,12 @@ struct Canvas::Cairo {
 };
 
 Canvas::Canvas(const std::string& path, int width, int height) : file_(path), cairo_(std::make_unique<Cairo>()) {
-    const std::string extension = lowerCase(std::filesystem::path(path).extension().string());
-    if (extension == ".png") {
+    checkPictureName(path);
+    if (lowerCase(path).ends_with(".png")) {
         cairo_->surface.reset(cairo_image_surface_create(CAIRO_FORMAT_RGB24, width, height));
-    } else if (extension == ".svg") {
+    } else {
         cairo_->surface.reset(cairo_svg_surface_create_for_stream(appendBytes, &cairo_->bytes, width, height));
         cairo_svg_surface_set_document_unit(cairo_->surface.get(), CAIRO_SVG_UNIT_PX);
-    } else {
-        file_.fail("a picture's name must end in .png or .svg");
     }
     cairo_->context.reset(cairo_create(cairo_->surface.get()));
     // Coloured fringes suit one screen only.

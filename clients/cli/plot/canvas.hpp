@@ -47,6 +47,9 @@ struct TextStyle {
     bool upright = false;
 };
 
+/// Throws std::runtime_error unless it ends in .png or .svg.
+void checkPictureName(const std::string& path);
+
 /// A white picture that becomes a PNG or SVG file on save(). Failures throw std::runtime_error with the path.
 class Canvas {
 public:

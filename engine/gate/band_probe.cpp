@@ -2,14 +2,17 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "engine/dsp/decibels.hpp"
+#include "engine/gate/complex_math.hpp"
 
 namespace bandsplit {
 namespace {
 
-/// With no more independent samples than this in the averaging time, the middle one stands for all.
-constexpr double kNarrowSamples = 2;
+/// A narrow band is mostly transitions, so its level changes slowly: half of the rate that its extent asks for will do.
+constexpr double kNarrowRateShare = 0.5;
+constexpr std::size_t kMostNarrowSamples = 2;
 
 /// From 0 at -1 to 2 at 1, and f(x) + f(-x) = 2. An abrupt end at 0 Hz or Nyquist would make the filter endless.
 double analyticStep(double x) { return 1 + std::sin(kPi / 2 * std::clamp(x, -1.0, 1.0)); }
@@ -38,12 +41,18 @@ BandProbe::BandProbe(const Filter& filter, const DetectorTiming& timing) : tier_
     }
 
     const double now = static_cast<double>(frame.size - 1 + frame.age) - static_cast<double>(timing.future);
-    if (lowHz >= 0 && highHz <= nyquistHz && (highHz - lowHz) * averaging <= kNarrowSamples * timing.rateHz) {
-        leadSamples_ = timing.lead(filter.halfTaps, 0);
+    samples_ = static_cast<std::size_t>(1 + kNarrowRateShare * (highHz - lowHz) * averaging / timing.rateHz);
+    if (lowHz >= 0 && highHz <= nyquistHz && samples_ <= kMostNarrowSamples) {
+        const double spacing = averaging / static_cast<double>(samples_);
+        const double span = averaging - spacing;
+        leadSamples_ = timing.lead(filter.halfTaps, span);
         firstBin_ = static_cast<std::size_t>(firstBin);
-        for (const float value : response) {
-            const double turns = static_cast<double>(narrow_.size()) * (now + leadSamples_) / size;
-            narrow_.emplace_back(value / size * std::polar(1.0, 2 * kPi * turns));
+        bins_ = response.size();
+        for (std::size_t sample = 0; sample < samples_; ++sample) {
+            const double at = now + leadSamples_ - span / 2 + static_cast<double>(sample) * spacing;
+            const std::complex<double> turn = std::polar(1.0, 2 * kPi * at / size);
+            std::complex<double> phasor = 1 / size;
+            for (const double value : response) narrow_.emplace_back(value * std::exchange(phasor, phasor * turn));
         }
         return;
     }
@@ -57,20 +66,18 @@ BandProbe::BandProbe(const Filter& filter, const DetectorTiming& timing) : tier_
 }
 
 float BandProbe::power(std::span<const Complex> spectrum, Scratch& scratch) const {
-    if (!wide_) {
-        float real = 0;
-        float imaginary = 0;
-        const Complex* bin = spectrum.data() + firstBin_;
-        for (const Complex weight : narrow_) {
-            real += weight.real() * bin->real() - weight.imag() * bin->imag();
-            imaginary += weight.real() * bin->imag() + weight.imag() * bin->real();
-            ++bin;
-        }
-        return real * real + imaginary * imaginary;
-    }
-    wide_->extract(spectrum, scratch.bins.data(), scratch.samples.data());
     float sum = 0;
-    for (const Complex sample : std::span(scratch.samples).subspan(firstSample_, samples_)) sum += std::norm(sample);
+    if (wide_) {
+        wide_->extract(spectrum, scratch.bins.data(), scratch.samples.data());
+        for (const Complex sample : std::span(scratch.samples).subspan(firstSample_, samples_)) sum += powerOf(sample);
+    } else {
+        const Complex* weight = narrow_.data();
+        for (std::size_t sample = 0; sample < samples_; ++sample) {
+            Complex value;
+            for (const Complex bin : spectrum.subspan(firstBin_, bins_)) value += times(*weight++, bin);
+            sum += powerOf(value);
+        }
+    }
     return sum / static_cast<float>(samples_);
 }
 

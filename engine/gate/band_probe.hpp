@@ -12,8 +12,8 @@
 namespace bandsplit {
 
 /// Reads the power of the input after one filter, from the filter's analytic signal, which has no ripple on a tone.
-/// A wide filter's signal comes from an inverse FFT of its own size. Of a narrow one a single sample is enough, and
-/// that is a dot product. Immutable.
+/// A wide filter's signal comes from an inverse FFT of its own size. Of a narrow one a sample or two are enough, and
+/// each is a dot product. Immutable.
 class BandProbe {
 public:
     struct Filter {
@@ -43,13 +43,14 @@ public:
 private:
     std::size_t tier_;
     double leadSamples_;
+    std::size_t samples_;  // of the band's signal, over which the power is averaged
 
     std::optional<Subband> wide_;
     std::size_t firstSample_ = 0;
-    std::size_t samples_ = 1;
 
     std::size_t firstBin_ = 0;
-    std::vector<Complex> narrow_;
+    std::size_t bins_ = 0;
+    std::vector<Complex> narrow_;  // for each sample, the weight of each bin
 };
 
 }  // namespace bandsplit

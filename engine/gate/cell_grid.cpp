@@ -6,6 +6,7 @@
 #include <numeric>
 
 #include "engine/dsp/decibels.hpp"
+#include "engine/gate/complex_math.hpp"
 
 namespace bandsplit {
 namespace {
@@ -50,8 +51,7 @@ double CellGrid::lowHz(std::size_t cell) const {
 }
 
 void CellGrid::addPowers(std::span<const Complex> spectrum, std::span<float> powers) const {
-    const auto power = [](Complex bin) { return bin.real() * bin.real() + bin.imag() * bin.imag(); };
-    for (std::size_t cell = 0; cell < kFineCells; ++cell) powers[cell] += power(spectrum[cell]);
+    for (std::size_t cell = 0; cell < kFineCells; ++cell) powers[cell] += powerOf(spectrum[cell]);
     for (std::size_t cell = kFineCells; cell < cells(); ++cell) {
         // Cells have an even number of bins here, and two at a time fill a vector.
         std::array<float, 4> sums{};

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "engine/dsp/decibels.hpp"
+#include "engine/gate/complex_math.hpp"
 #include "engine/gate/expander_law.hpp"
 
 namespace bandsplit {
@@ -55,13 +56,6 @@ std::vector<ProfileLine> findLines(const NoiseProfile& profile, std::size_t chan
     return lines;
 }
 
-/// Without the care for infinities that makes the standard product slow.
-Complex times(Complex a, Complex b) {
-    return {a.real() * b.real() - a.imag() * b.imag(), a.real() * b.imag() + a.imag() * b.real()};
-}
-
-float realDot(Complex a, Complex b) { return a.real() * b.real() + a.imag() * b.imag(); }
-
 }  // namespace
 
 Hum::Hum(const NoiseProfile& profile, std::size_t channel, const CellGrid& grid) {
@@ -112,7 +106,7 @@ void HumTracker::hear(const Hum& hum, const CellGrid& grid, std::span<const Comp
             tone.power * std::min(1.0F, lock.phaseVariance + 2 * std::max(lock.miss, 0.0F) + kUnmodelledShare);
         for (std::size_t i = 0; i < Hum::kBinsPerTone; ++i) {
             rest[tone.firstBin + i] -= times(predicted, tone.bins[i]);
-            residue.noiseAfter[tone.firstBin + i] += unknown * realDot(tone.bins[i], tone.bins[i]);
+            residue.noiseAfter[tone.firstBin + i] += unknown * powerOf(tone.bins[i]);
         }
     }
     for (std::size_t index = 0; index < hum.tones.size(); ++index) {
@@ -126,7 +120,7 @@ void HumTracker::hear(const Hum& hum, const CellGrid& grid, std::span<const Comp
                      isPause, grid);
     }
     for (std::size_t cell = 0; cell < rest.size(); ++cell) {
-        residue.power[cell] += realDot(rest[cell], rest[cell]);
+        residue.power[cell] += powerOf(rest[cell]);
         residue.inPhase[cell] += realDot(rest[cell], spectrum[cell]);
         residue.noiseBefore[cell] += hum.noise[cell];
         residue.noiseAfter[cell] += hum.hiss[cell];
@@ -149,14 +143,14 @@ void HumTracker::Lock::advance(double hz, double seconds) {
 
 void HumTracker::Lock::correct(Complex error, float hiss, bool isPause, const CellGrid& grid) {
     const auto step = static_cast<float>(grid.secondsPerFrame());
-    const float errorPower = realDot(error, error);
+    const float errorPower = powerOf(error);
     if (isPause) miss += 1000 * step / kMissMs * (std::min(errorPower - hiss - phaseVariance, 2.0F) - miss);
 
     // Frames that overlap repeat each other's news.
     const float repeats = std::max(1.0F, static_cast<float>(grid.windowSeconds()) / (2 * step));
     const float doubt = repeats * (hiss + kUnmodelledShare + (isPause ? 0 : kCoveredShare * errorPower));
     const float total = phaseVariance + doubt;
-    const float phaseError = times(error, std::conj(phasor)).imag() / std::max(realDot(phasor, phasor), 0.25F);
+    const float phaseError = times(error, std::conj(phasor)).imag() / std::max(powerOf(phasor), 0.25F);
     constexpr auto mostDrift = static_cast<float>(2 * kPi * 3);
     drift = std::clamp(drift + covariance / total * phaseError, -mostDrift, mostDrift);
     phasor += phaseVariance / total * error;

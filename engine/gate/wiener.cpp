@@ -12,25 +12,25 @@ namespace {
 constexpr float kDecisionMs = 40;
 constexpr float kNeighbourShare = 0.5F;
 constexpr float kLastingMs = 650;
-constexpr float kCaution = 1.25F;  // the second step overrates weak cells by about this
+constexpr float kCaution = 1.1F;  // the second step overrates weak cells by about this
 
 // Presence rises from 0 to 1 as either mean SNR goes from its onset through its span.
 constexpr std::size_t kWideReach = 16;
 constexpr float kWideMs = 10;
-constexpr float kWideOnset = 2.05F;
+constexpr float kWideOnset = 2.25F;
 constexpr float kWideSpan = 0.4F;
 constexpr float kVoiceShare = 0.2F;  // sound anywhere below 3 kHz makes weak sound elsewhere more likely
 constexpr std::size_t kNarrowReach = 2;
 constexpr float kNarrowMs = 22;
-constexpr float kNarrowOnset = 5;
+constexpr float kNarrowOnset = 4.8F;
 constexpr float kNarrowSpan = 0.3F;
-constexpr float kPresenceMs = 90;
+constexpr float kPresenceMs = 130;
 constexpr float kTellingSnr = 33;  // more than this in one cell says no more about its neighbours
 
 // A frame whose mean SNR is under the limit is taken for noise that has grown louder.
 constexpr float kLoudnessLimit = 2.5F;
-constexpr float kLouderMs = 750;
-constexpr float kSofterMs = 200;
+constexpr float kLouderMs = 600;
+constexpr float kSofterMs = 400;
 
 constexpr float kLeastNoise = 1e-24F;
 constexpr float kHighestSnr = 1e9F;

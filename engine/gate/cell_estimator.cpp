@@ -61,7 +61,7 @@ void CellEstimator::takeOver(const GateDesign& design, const CellEstimator& othe
         own.tracker = source.tracker;
         own.wiener = source.wiener;
         if (!before.settings.adapt || !isSameNoise) restartNoise(design, channel);
-        if (!isSameLaw) own.wiener.restart();
+        if (!isSameLaw || !isSameNoise) own.wiener.restart();
     }
 }
 

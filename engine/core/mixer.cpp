@@ -1,6 +1,7 @@
 #include "engine/core/mixer.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "engine/dsp/vector_kernels.hpp"
 
@@ -41,18 +42,21 @@ void Mixer::hurryFades(const Slope& slope) {
 }
 
 std::optional<Slope> Mixer::fadeFor(const Schedule::Entry& entry, Frame start) {
-    Slope fade{start, entry.plan->fadeFrames};
-    if (entry.cue.ramping) fade.length = std::min(fade.length, longestFadeDuringRamp_);
-    hurryFades(fade);
-    Frame underWay = 0;
+    if (std::exchange(waitingFade_, entry.cue.fades) != entry.cue.fades) waitingSince_ = start;
+    const auto block = static_cast<Frame>(blockFrames_);
+    const Frame length = std::min(entry.plan->fadeFrames, entry.cue.ramping ? longestFadeDuringRamp_ : kForever);
+    hurryFades({start, length});
+    int underWay = 0;
+    Frame spaced = start;
     for (const Change& change : changes()) {
         if (change.slope.shape != Slope::Shape::hann) continue;
         ++underWay;
-        fade.start =
-            std::max(fade.start, change.slope.start + std::min(change.slope.length, fade.length) / kOverlappingFades);
+        spaced = std::max(spaced, change.slope.start + length / kFadeSpacing);
     }
-    const bool canStart = underWay < kOverlappingFades && fade.start < blockStart_ + static_cast<Frame>(blockFrames_);
-    return canStart ? std::optional(fade) : std::nullopt;
+    if (underWay >= 2) start = spaced;
+    if (start >= blockStart_ + block) return std::nullopt;
+    // One that has had to wait still ends on time.
+    return Slope{start, std::max({waitingSince_ + length - start, length / 2, std::min(length, block)})};
 }
 
 std::optional<Frame> Mixer::offer(const Schedule::Entry& entry) {
@@ -63,11 +67,11 @@ std::optional<Frame> Mixer::offer(const Schedule::Entry& entry) {
         return start;
     }
     std::optional<Slope> slope;
-    if (newest_ && cue.fades != fades_) {
+    if (newest_ && cue.fades != fades_ && !entry.plan->soundsLike(*voices_[*newest_].plan)) {
         slope = fadeFor(entry, start);
         if (!slope) return std::nullopt;
     } else if (newest_) {
-        hurryFades({start, longestFadeDuringRamp_});
+        if (cue.ramping) hurryFades({start, longestFadeDuringRamp_});
         const Frame shortest = cue.start < blockStart_ ? static_cast<Frame>(blockFrames_) : 1;
         slope = Slope{start, std::max(cue.glideEnd - start, shortest), Slope::Shape::straight};
     }

@@ -27,8 +27,9 @@ struct Voice {
 class Mixer {
 public:
     static constexpr std::size_t kVoices = 6;
-    /// So many fades may overlap. To leave no long wait, they start at least this fraction of a fade apart.
-    static constexpr Frame kOverlappingFades = 3;
+    /// Two fades may start at any time. Further ones are spaced by this fraction of a fade, which bounds both their
+    /// number and their wait.
+    static constexpr Frame kFadeSpacing = 3;
     static constexpr double kLongestFadeDuringRampMs = 50;
 
     Mixer(std::size_t blockFrames, double rateHz);
@@ -68,6 +69,8 @@ private:
     std::array<Change, kVoices> changes_{};  // oldest first
     std::size_t changeCount_ = 0;
     std::uint64_t fades_ = 0;
+    std::uint64_t waitingFade_ = 0;
+    Frame waitingSince_ = 0;
     AlignedBuffer<float> weights_;  // a row for each voice, then two to work in
 };
 

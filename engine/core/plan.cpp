@@ -1,6 +1,7 @@
 #include "engine/core/plan.hpp"
 
 #include <algorithm>
+#include <tuple>
 
 #include "engine/dsp/vector_kernels.hpp"
 
@@ -22,6 +23,17 @@ void Plan::outputGains(std::size_t output, std::span<const float> gate, std::spa
     }
     if (output == 0) return;
     for (std::size_t band = 0; band < bands; ++band) result[band] = splitOf[band] == output ? result[band] : 0;
+}
+
+bool Plan::soundsLike(const Plan& other) const {
+    const Settings& a = *settings;
+    const Settings& b = *other.settings;
+    const auto switches = [](const Settings& s) {
+        return std::tie(s.bypass, s.masterMute, s.gate.enable, s.gate.listen);
+    };
+    if (bank != other.bank || gains != other.gains || splitOf != other.splitOf || switches(a) != switches(b))
+        return false;
+    return !a.gate.enable || (a.gate == b.gate && a.bands == b.bands);
 }
 
 }  // namespace bandsplit

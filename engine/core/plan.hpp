@@ -32,6 +32,8 @@ struct Plan {
     /// Each band's linear gain on the way to one output: 0 is the main one, and the splits follow. `gate` is empty if
     /// the gate is off.
     void outputGains(std::size_t output, std::span<const float> gate, std::span<float> result) const;
+    /// Whether going from one to the other cannot be heard, as with a new fade time.
+    bool soundsLike(const Plan& other) const;
 };
 
 /// A Score whose settings have been planned.

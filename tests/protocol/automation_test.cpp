@@ -62,6 +62,21 @@ TEST(Automation, OverlappingChangesEachKeepTheirSlope) {
               -120);
 }
 
+TEST(Automation, WhatCannotBeHeardNeitherDelaysNorHurriesAFade) {
+    const std::string script =
+        "0 /engine/fade 400\n0.01 /analysis/source input\n0.02 /band/1/threshold -9\n0.03 /master/mute 1\n0.1 "
+        "/engine/fade 0";
+    EXPECT_LT(offFormulaDb(gainCurve(script, 22000), [](double n) { return 1 - hannRise((n - 1440) / 19200); }), -120);
+}
+
+TEST(Automation, AChangeThatHadToWaitStillEndsOnTime) {
+    const Signal curve =
+        gainCurve("/engine/fade 300\n0 /master/gain -1\n0.01 /master/gain -2\n0.02 /master/mute 1", 16000);
+    EXPECT_GT(curve[14400], 0.01);
+    EXPECT_EQ(curve[15360], 0);
+    EXPECT_LT(largestStep(curve), 2e-4);
+}
+
 TEST(Automation, ADenseBurstEndsOnItsLastValue) {
     std::string script;
     for (int i = 0; i <= 500; ++i)

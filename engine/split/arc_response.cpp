@@ -15,12 +15,22 @@ double edgeInBins(const ArcEdge& edge, const BankSpec& spec, std::size_t fftSize
 
 std::ptrdiff_t firstBinFrom(double bins) { return static_cast<std::ptrdiff_t>(std::ceil(bins)); }
 
+/// From the edge to either end of its transition, as a share of the circle.
+double transitionTurns(const ArcEdge& edge, const BankSpec& spec) {
+    return edge.halfTaps == 0 ? 0 : std::min(0.5, mainLobeBins(spec.window) / static_cast<double>(2 * edge.halfTaps));
+}
+
 BinRange transitionBins(const ArcEdge& edge, const BankSpec& spec, std::size_t fftSize) {
     const double centre = edgeInBins(edge, spec, fftSize);
-    const double turns =
-        edge.halfTaps == 0 ? 0 : std::min(0.5, mainLobeBins(spec.window) / static_cast<double>(2 * edge.halfTaps));
-    const double reach = turns * static_cast<double>(fftSize);
+    const double reach = transitionTurns(edge, spec) * static_cast<double>(fftSize);
     return {firstBinFrom(centre - reach), firstBinFrom(centre + reach)};
+}
+
+/// The step at `turns` above its edge, less 1.
+double overshootAt(double turns, std::span<const float> taper) {
+    double sum = turns - 0.5;
+    for (std::size_t n = 1; n < taper.size(); ++n) sum += taper[n] * std::sin(2 * kPi * turns * static_cast<double>(n));
+    return sum;
 }
 
 }  // namespace
@@ -63,11 +73,13 @@ std::shared_ptr<const std::vector<float>> ArcResponses::ripple(const ArcEdge& ed
         AlignedBuffer<Complex> sums(size);
         fft_.inverse(shifted.data(), sums.data());
 
+        // Scaled to end on 0 and 1, as a jump there would ring through the whole frame.
+        const double scale = 1 / (1 + 2 * overshootAt(transitionTurns(edge, spec), *taper));
         std::vector<float> values;
         for (std::ptrdiff_t bin = bins.first; bin < bins.end; ++bin) {
             const double turns = (static_cast<double>(bin) - centre) / static_cast<double>(size);
             const double ideal = bin >= firstBinFrom(centre) ? 1 : 0;
-            values.push_back(static_cast<float>(0.5 + turns + sums[wrapBin(bin, size)].imag() - ideal));
+            values.push_back(static_cast<float>(0.5 + scale * (turns + sums[wrapBin(bin, size)].imag()) - ideal));
         }
         return values;
     });

@@ -43,7 +43,7 @@ private:
 };
 
 /// Puts Hann frames of each band back at the band's own bins. The frames are much longer than the splitter's, so that
-/// the window spreads a band by less than the stop-band that surrounds it, and no guard band is needed.
+/// the window spreads a band by less than the stop-band that surrounds it.
 class MultirateMerger final : public Merger {
 public:
     MultirateMerger(SplitPlan plan, std::size_t channels);

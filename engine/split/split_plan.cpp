@@ -11,6 +11,8 @@ namespace {
 
 /// Smith's least inverse FFT: one bin and two transitions.
 constexpr std::size_t kLeastStreamSize = 16;
+/// A frame's window spreads a band a little beyond its transitions.
+constexpr std::size_t kSpareBins = 3;
 constexpr std::size_t kDirectStepSamples = 1024;
 
 BandStream streamOfArc(const Arc& arc, const BankSpec& spec, const SplitPlan& plan) {
@@ -60,8 +62,8 @@ void widenStream(BandStream& stream, const BandStream& other, const SplitPlan& p
     stream.extent.first = std::min(stream.extent.first, other.extent.first);
     stream.extent.end = std::min(std::max(stream.extent.end, other.extent.end),
                                  stream.extent.first + static_cast<std::ptrdiff_t>(plan.fftSize));
-    const std::size_t fitting = std::bit_ceil(std::max(kLeastStreamSize, stream.extent.count()));
-    stream.size = plan.method == SplitMethod::multirate ? fitting : plan.fftSize;
+    const std::size_t fitting = std::bit_ceil(std::max(kLeastStreamSize, stream.extent.count() + kSpareBins));
+    stream.size = plan.method == SplitMethod::multirate ? std::min(fitting, plan.fftSize) : plan.fftSize;
     // At the full rate the real part is all of the band.
     stream.isReal = !plan.complexSignal && ((stream.isReal && other.isReal) || stream.size == plan.fftSize);
 }

@@ -8,7 +8,7 @@ if(NOT BANDSPLIT_FUZZ)
 endif()
 
 # No parser reaches the real-time path, which is slow to compile under the sanitizers.
-file(GLOB unreached ${PROJECT_SOURCE_DIR}/engine/analysis/*.cpp ${PROJECT_SOURCE_DIR}/engine/core/*.cpp
+file(GLOB unreached ${PROJECT_SOURCE_DIR}/engine/core/*.cpp
      ${PROJECT_SOURCE_DIR}/engine/gate/*.cpp ${PROJECT_SOURCE_DIR}/engine/engine.cpp ${PROJECT_SOURCE_DIR}/protocol/offline_host.cpp)
 list(FILTER unreached EXCLUDE REGEX "/noise_(profile|learner)\\.cpp$")
 set_source_files_properties(${unreached} TARGET_DIRECTORY bandsplit_engine bandsplit_protocol PROPERTIES HEADER_FILE_ONLY ON)

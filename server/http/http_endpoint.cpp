@@ -25,8 +25,6 @@ using ParsedRequest = http::request<http::string_body>;
 constexpr std::size_t kMaxHeaderBytes = 32U << 10U;  // a browser sends the cookies of all else on the same host
 constexpr std::size_t kMaxBodyBytes = 4U << 10U;
 constexpr std::size_t kMaxWebSocketMessageBytes = 1U << 20U;
-/// Over all connections. The tree of a thousand bands takes 2 MB.
-constexpr std::size_t kMaxUnsentResponseBytes = 32U << 20U;
 /// For a whole request to arrive, the wait before it included, and again for the response to be taken.
 constexpr std::chrono::seconds kHttpPatience{10};
 /// A silent WebSocket is pinged after half of this, and closed after all of it.
@@ -102,11 +100,10 @@ private:
     Session session_;  // last: it refers to the rest
 };
 
-/// What the connections share. They may outlive the endpoint, to be destroyed.
+/// What the connections share. They may outlive it, but only to be destroyed.
 struct HttpSite {
     Router router;
     Dispatcher& dispatcher;
-    std::size_t unsentBytes = 0;
 };
 
 HttpRequest plainRequest(const ParsedRequest& request, const IpAddress& local) {
@@ -124,15 +121,16 @@ HttpRequest plainRequest(const ParsedRequest& request, const IpAddress& local) {
             .arrived = std::chrono::steady_clock::now()};
 }
 
-/// Answers one request after another, until the client leaves, dawdles or asks for a WebSocket.
+/// Answers one request after another, until the client leaves, dawdles or asks for a WebSocket. It reads no further
+/// while a response is unsent, so that one response is all the backlog there can be.
 class HttpConnection : public std::enable_shared_from_this<HttpConnection> {
 public:
-    HttpConnection(HttpSocket socket, ConnectionLimit::Slot slot, std::string peer, std::shared_ptr<HttpSite> site)
+    HttpConnection(HttpSocket socket, ConnectionLimit::Slot slot, std::string peer, HttpSite& site)
         : socket_(std::move(socket)),
           deadline_(socket_.get_executor()),
           slot_(std::move(slot)),
           peer_(std::move(peer)),
-          site_(std::move(site)) {}
+          site_(site) {}
 
     void serve() {
         if (!slot_) return write(httpRefusal(503, "too many connections"), false);
@@ -164,16 +162,15 @@ private:
         const ParsedRequest& request = parser_->get();
         HttpResponse response = respond(plainRequest(request, IpAddress::of(*local.data())));
         if (response.status == kSwitchToWebSocket) {
-            std::make_shared<WebSocketClient>(std::move(socket_), slot_, peer_, site_->dispatcher)->accept(request);
+            std::make_shared<WebSocketClient>(std::move(socket_), slot_, peer_, site_.dispatcher)->accept(request);
         } else {
             write(std::move(response), request.keep_alive(), request.method() == http::verb::head);
         }
     }
 
     HttpResponse respond(const HttpRequest& request) const {
-        if (site_->unsentBytes > kMaxUnsentResponseBytes) return httpRefusal(503, "too many responses are unread");
         try {
-            HttpResponse response = site_->router.respond(request);
+            HttpResponse response = site_.router.respond(request);
             if (response.status == 403) {
                 logLimited(LogLevel::warning, "refused http " + peer_ + " with Host '" +
                                                   request.host.value_or("").substr(0, 100) + "' and Origin '" +
@@ -192,10 +189,9 @@ private:
         response_.keep_alive(keepAlive);
         if (response_.result() != http::status::no_content) response_.content_length(response_.body().size());
         if (headerOnly) response_.body().clear();
-        site_->unsentBytes += response_.body().size();
         restartDeadline();
         http::async_write(socket_, response_, [self = shared_from_this(), keepAlive](HttpError error, std::size_t) {
-            self->site_->unsentBytes -= std::exchange(self->response_, {}).body().size();
+            self->response_ = {};
             if (keepAlive && !error) self->serve();
         });
     }
@@ -204,31 +200,33 @@ private:
     boost::asio::steady_timer deadline_;
     ConnectionLimit::Slot slot_;
     std::string peer_;
-    std::shared_ptr<HttpSite> site_;
+    HttpSite& site_;
     boost::beast::flat_buffer received_;
     std::optional<http::request_parser<http::string_body>> parser_;
     http::response<http::string_body> response_;
 };
 
-std::shared_ptr<HttpSite> makeSite(const EndpointContext& context) {
+HttpSite makeSite(const EndpointContext& context) {
     Dispatcher& dispatcher = context.dispatcher;
     QuerySource source{.name = context.daemonName,
                        .oscPort = context.options.oscPort,
                        .bands = [&dispatcher] { return dispatcher.bands(); },
                        .read = [&dispatcher](const Target& target) { return dispatcher.read(target); }};
     const SiteGuard guard(boost::asio::ip::host_name(), context.options.access);
-    return std::make_shared<HttpSite>(HttpSite{Router(guard, std::move(source)), dispatcher});
+    return {Router(guard, std::move(source)), dispatcher};
 }
 
 class HttpEndpoint final : public Endpoint {
 public:
     explicit HttpEndpoint(const EndpointContext& context)
-        : listener_(context, *context.options.httpPort, "--http-port",
-                    [site = makeSite(context)](HttpSocket socket, ConnectionLimit::Slot slot, const std::string& peer) {
-                        std::make_shared<HttpConnection>(std::move(socket), std::move(slot), peer, site)->serve();
+        : site_(makeSite(context)),
+          listener_(context, *context.options.httpPort, "--http-port",
+                    [this](HttpSocket socket, ConnectionLimit::Slot slot, const std::string& peer) {
+                        std::make_shared<HttpConnection>(std::move(socket), std::move(slot), peer, site_)->serve();
                     }) {}
 
 private:
+    HttpSite site_;
     Listener listener_;
 };
 

@@ -160,12 +160,15 @@ def test_a_message_that_is_too_long_closes_the_socket(websocket):
     assert (kind, payload[:2]) == (CLOSE, struct.pack(">H", 1009))
 
 
-def test_idle_connections_are_limited_and_then_closed(daemon):
+def test_idle_and_stalled_connections_are_limited_and_then_closed(daemon):
+    descriptors = daemon.threads_and_descriptors()[1]
     with ExitStack() as stack:
         idle = [stack.enter_context(socket.create_connection(("127.0.0.1", daemon.http_port), 60)) for _ in range(256)]
         assert exchange(daemon.http_port, b"").split()[1] == b"503"
-        assert [connection.recv(1) for connection in idle] == [b""] * 256
-        wait_until(lambda: exchange(daemon.http_port, GET).startswith(b"HTTP/1.1 200"))
+        idle.pop().sendall(b"GET /panel/index.html HTTP/1.1\r\n\r\n" * 1500)  # and reads none of them
+        assert [connection.recv(1) for connection in idle] == [b""] * 255
+        wait_until(lambda: daemon.threads_and_descriptors()[1] <= descriptors, "the last one to be closed")
+        assert exchange(daemon.http_port, GET).startswith(b"HTTP/1.1 200")
 
 
 def test_a_websocket_that_never_reads_is_dropped(daemon, websocket):

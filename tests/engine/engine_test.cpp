@@ -14,19 +14,13 @@ Signal throughEngine(Engine& engine, Signal samples) {
     return samples;
 }
 
-float steepestStep(const Signal& signal) {
-    float steepest = 0;
-    for (std::size_t n = 1; n < signal.size(); ++n) steepest = std::max(steepest, std::abs(signal[n] - signal[n - 1]));
-    return steepest;
-}
-
 TEST(Engine, IsSilentUntilItsFirstScoreAndThenFadesIn) {
     Engine engine(1, 0, Engine::Start::fadeIn);
     EXPECT_EQ(throughEngine(engine, Signal(333, 1)), Signal(333));
     engine.submit(steadyScore({}, 48000));
     const Signal output = throughEngine(engine, Signal(6000, 1));
     EXPECT_EQ(output[4351], 0);
-    EXPECT_LT(steepestStep(output), 0.002);
+    EXPECT_LT(largestStep(output), 0.002);
     EXPECT_EQ(output[4351 + 960], 1);
 }
 
@@ -39,7 +33,7 @@ TEST(Engine, ANewLatencyComesBehindAFadeThroughSilence) {
     settings.hop = 100;
     engine.submit(steadyScore(settings, 48000, 2));
     const Signal output = throughEngine(engine, Signal(3000, 1));
-    EXPECT_LT(steepestStep(output), 0.002);
+    EXPECT_LT(largestStep(output), 0.002);
     EXPECT_EQ(output[1400], 0);
     EXPECT_EQ(output.back(), 1);
     EXPECT_EQ(engine.playingSerial(), 2U);

@@ -19,13 +19,6 @@ double offFormulaDb(const Signal& curve, Formula formula) {
     return differenceDb(curve, expected);
 }
 
-double largestStep(const Signal& curve) {
-    double largest = 0;
-    for (std::size_t n = 1; n < curve.size(); ++n)
-        largest = std::max<double>(largest, std::abs(curve[n] - curve[n - 1]));
-    return largest;
-}
-
 TEST(Automation, AChangeFadesFromItsOwnSample) {
     for (const std::size_t sample : {0, 1, 255, 256, 257, 1000, 1793}) {
         for (const auto& [setup, fade] :

@@ -80,6 +80,13 @@ double differenceDb(std::span<const float> a, std::span<const float> b) {
     return peakDb(difference);
 }
 
+double largestStep(std::span<const float> signal) {
+    double largest = 0;
+    for (std::size_t n = 1; n < signal.size(); ++n)
+        largest = std::max<double>(largest, std::abs(signal[n] - signal[n - 1]));
+    return largest;
+}
+
 double responseDb(std::span<const float> filter, double hz, double rateHz) {
     const std::complex<double> step = std::polar(1.0, -kTurn * hz / rateHz);
     std::complex<double> phasor = 1;

@@ -22,6 +22,8 @@ double peakDb(std::span<const float> signal);
 double rmsDb(std::span<const float> signal);
 /// The peak of the difference, in dBFS, over the shorter of the two.
 double differenceDb(std::span<const float> a, std::span<const float> b);
+/// From one sample to the next.
+double largestStep(std::span<const float> signal);
 /// The magnitude of a filter's response.
 double responseDb(std::span<const float> filter, double hz, double rateHz = 48000);
 

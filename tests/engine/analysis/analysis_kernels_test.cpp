@@ -1,23 +1,14 @@
 #include "engine/analysis/analysis_kernels.hpp"
 
 #include <gtest/gtest.h>
-#include <hwy/targets.h>
 
 #include "tests/support/signals.hpp"
+#include "tests/support/vector_widths.hpp"
 
 namespace bandsplit::test {
 namespace {
 
-class AnalysisKernels : public testing::TestWithParam<std::int64_t> {
-protected:
-    void SetUp() override { hwy::SetSupportedTargetsForTest(GetParam()); }
-    void TearDown() override { hwy::SetSupportedTargetsForTest(0); }
-};
-
-INSTANTIATE_TEST_SUITE_P(EachWidth, AnalysisKernels, testing::ValuesIn(hwy::SupportedAndGeneratedTargets()),
-                         [](const auto& target) { return hwy::TargetName(target.param); });
-
-TEST_P(AnalysisKernels, SumProductsMatchesAPlainLoop) {
+void checkSumProducts() {
     const Signal x = noise(200, 1);
     const Signal y = noise(200, 2);
     const auto* a = reinterpret_cast<const Complex*>(x.data()) + 1;
@@ -29,7 +20,7 @@ TEST_P(AnalysisKernels, SumProductsMatchesAPlainLoop) {
     }
 }
 
-TEST_P(AnalysisKernels, FilterHalfBandsMatchesAPlainLoop) {
+void checkFilterHalfBands() {
     constexpr std::size_t pairs = 3;
     constexpr std::size_t spacing = 7;
     constexpr std::size_t start = 41;
@@ -57,6 +48,10 @@ TEST_P(AnalysisKernels, FilterHalfBandsMatchesAPlainLoop) {
         }
     }
 }
+
+TEST(AnalysisKernels, SumProductsMatchesAPlainLoop) { forEachVectorWidth(checkSumProducts); }
+
+TEST(AnalysisKernels, FilterHalfBandsMatchesAPlainLoop) { forEachVectorWidth(checkFilterHalfBands); }
 
 }  // namespace
 }  // namespace bandsplit::test

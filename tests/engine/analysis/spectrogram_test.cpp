@@ -8,6 +8,7 @@
 #include "engine/analysis/constant_q.hpp"
 #include "engine/analysis/linear_analyzers.hpp"
 #include "tests/engine/analysis/readings.hpp"
+#include "tests/support/realtime_guard.hpp"
 
 namespace bandsplit::test {
 namespace {
@@ -36,6 +37,17 @@ Signal powerOverTime(const Analyzer& analyzer, const std::vector<Signal>& channe
     }
     spectrogram.finish();
     return powers;
+}
+
+TEST(Analyzer, NeitherPushingNorReadingAllocates) {
+    const Signal x = noise(5000);
+    for (const auto& analyzer : oneOfEachMethod()) {
+        Signal powers(analyzer->frequenciesHz().size());
+        const RealtimeGuard guard;
+        analyzer->push(x);
+        analyzer->read(powers);
+        EXPECT_EQ(guard.offences(), 0);
+    }
 }
 
 TEST(Spectrogram, AClickPeaksInTheFrameThatStandsForIt) {

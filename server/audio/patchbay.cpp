@@ -32,11 +32,12 @@ std::vector<std::string> matchPorts(const std::string& pattern, const std::vecto
     std::ranges::copy_if(ports, std::back_inserter(matches), [&](const std::string& port) {
         return port == pattern || fnmatch(pattern.c_str(), port.c_str(), 0) == 0;
     });
-    // "mpv:*" is meant for the shell's rules. As a regular expression it would be found in any name with "mpv" in it.
-    const bool isShellPattern =
-        pattern.find_first_of("*?") != std::string::npos && pattern.find_first_of(".|^$(+") == std::string::npos;
+    // Read as regular expressions, "synth:*" and "synth:left" would take another program's ports, such as fluidsynth's.
+    const bool isPlain = pattern.find_first_of(".|^$(+") == std::string::npos;
+    const bool isShellPattern = isPlain && pattern.find_first_of("*?") != std::string::npos;
+    const std::string anchored = (isPlain && pattern.find(':') != std::string::npos ? "^" : "") + pattern;
     regex_t expression;
-    if (!matches.empty() || isShellPattern || regcomp(&expression, pattern.c_str(), REG_EXTENDED | REG_NOSUB) != 0) {
+    if (!matches.empty() || isShellPattern || regcomp(&expression, anchored.c_str(), REG_EXTENDED | REG_NOSUB) != 0) {
         return matches;
     }
     std::ranges::copy_if(ports, std::back_inserter(matches), [&](const std::string& port) {

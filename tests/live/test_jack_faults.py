@@ -121,20 +121,26 @@ def test_a_name_that_is_taken_is_reported(jack, daemon, make_daemon):
 
 @pytest.fixture
 def pipewire(tmp_path_factory):
-    """The environment in which a JACK client joins a PipeWire of the test's own."""
+    """What starts a PipeWire of the test's own, and the environment in which a JACK client joins it."""
     folder = tmp_path_factory.mktemp("pw")  # a socket's path must be short
     (folder / "pipewire.conf").write_text(PIPEWIRE_CONFIG)
     env = {"XDG_RUNTIME_DIR": str(folder), "PIPEWIRE_RUNTIME_DIR": str(folder)}
     env["LD_LIBRARY_PATH"] = subprocess.check_output(["pw-jack", "printenv", "LD_LIBRARY_PATH"], text=True).strip()
-    server = subprocess.Popen(["pipewire", "-c", folder / "pipewire.conf"], env=os.environ | env)
-    wait_until((folder / "pipewire-0").exists)
-    yield server, env
-    server.terminate()
-    server.wait()
+    servers = []
+
+    def start():
+        servers.append(subprocess.Popen(["pipewire", "-c", folder / "pipewire.conf"], env=os.environ | env))
+        return servers[-1]
+
+    yield start, env
+    for server in servers:
+        server.terminate()
+        server.wait()
 
 
-def test_it_runs_on_pipewire_and_follows_its_rate(pipewire, make_daemon):
-    server, env = pipewire
+def test_it_runs_on_pipewire_follows_its_rate_and_rejoins(pipewire, make_daemon):
+    start_server, env = pipewire
+    server = start_server()
     daemon = make_daemon("--channels", 1, "--set", "/band/6/gain -6", env=env).start()
     daemon.wait_for_jack()
     for rate in (48000, 44100):
@@ -156,3 +162,6 @@ def test_it_runs_on_pipewire_and_follows_its_rate(pipewire, make_daemon):
             rig.stop()
     server.kill()
     daemon.wait_for_jack(False)
+    start_server()
+    daemon.osc.wait_for("/status/rate", 48000)
+    daemon.wait_for_jack()

@@ -17,6 +17,7 @@ TEST(Patchbay, TakesNamesShellPatternsAndRegularExpressions) {
     EXPECT_EQ(matchPorts("sys:in_?", ports), (PortNames{"sys:in_1", "sys:in_2"}));
     EXPECT_EQ(matchPorts("sys:in_.*0$", ports), PortNames{"sys:in_10"});
     EXPECT_EQ(matchPorts("sys:in_", ports).size(), 3U);
+    EXPECT_EQ(matchPorts("sys:x", ports), PortNames{});
     EXPECT_EQ(matchPorts("sub:*", ports), PortNames{});
 }
 

@@ -1,6 +1,5 @@
 #include "server/audio/frame_clock.hpp"
 
-#include <algorithm>
 #include <cmath>
 
 namespace bandsplit {
@@ -28,8 +27,6 @@ void FrameClock::noteCycle(Frame frame, Timetag start, double rateHz) {
     ++cyclesInWindow_;
 }
 
-Frame FrameClock::frameAt(Timetag time) const {
-    return std::max<Frame>(0, std::llround(secondsBetween(timeOfZero_, time) * rateHz_));
-}
+Frame FrameClock::frameAt(Timetag time) const { return std::llround(secondsBetween(timeOfZero_, time) * rateHz_); }
 
 }  // namespace bandsplit

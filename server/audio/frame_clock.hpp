@@ -25,7 +25,7 @@ public:
 
     // Any thread.
 
-    /// Never before frame 0.
+    /// Negative for a time before the Engine started, which is then past even while that is at frame 0.
     Frame frameAt(Timetag time) const;
     std::uint32_t jackFrameOf(Frame frame) const { return jackFrameOfZero_ + static_cast<std::uint32_t>(frame); }
 

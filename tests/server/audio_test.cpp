@@ -26,6 +26,7 @@ TEST(FrameClock, SeesThroughJitterDriftAndAnXrun) {
     }
     clock.noteCycle(960000, timetagOfSeconds(30), 96000);
     EXPECT_EQ(clock.frameAt(timetagOfSeconds(31)), 960000 + 96000);
+    EXPECT_EQ(clock.frameAt(timetagOfSeconds(19)), -96000);
 }
 
 TEST(FrameClock, FollowsJackFramesRoundTheirWrap) {

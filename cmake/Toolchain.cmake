@@ -16,6 +16,8 @@ add_compile_options(-Wall -Wextra -Wno-missing-field-initializers -fno-math-errn
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
     # GCC 12 raises these inside its own std::string and std::variant.
     add_compile_options(-Wno-restrict -Wno-maybe-uninitialized -Wno-tsan)
+    # In a unity build it takes every source for a header.
+    add_compile_options(-Wno-subobject-linkage)
 endif()
 if(BANDSPLIT_WERROR)
     add_compile_options(-Werror)

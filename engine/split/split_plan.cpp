@@ -36,7 +36,8 @@ std::vector<BandStream> criticalStreams(const BandShapes& shapes, const SplitPla
     }
     std::vector<BandStream> streams;
     std::vector<BandStream*> rising;
-    streams.reserve(arcs.size());
+    streams.reserve(arcs.size());  // so that the pointers stay valid
+    rising.reserve(arcs.size());
     for (const Arc& arc : arcs) rising.push_back(&streams.emplace_back(streamOfArc(arc, spec, plan)));
     std::ranges::sort(rising, {}, &BandStream::lowHz);
 

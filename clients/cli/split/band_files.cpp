@@ -84,6 +84,7 @@ std::size_t readFinite(AudioReader& reader, const AudioBlock& block) {
 
 BandFolderWriter::BandFolderWriter(fs::path folder, const Manifest& manifest, const std::string& input)
     : folder_(std::move(folder)), staleFiles_(filesOfEarlierSplit(folder_)) {
+    if (folder_.empty()) throw std::runtime_error("the name of the folder is empty");
     std::error_code error;
     for (const std::vector<std::string>& files : {manifest.files, staleFiles_}) {
         if (std::ranges::any_of(files,

@@ -34,10 +34,10 @@ std::vector<Signal> runDirect(const Settings& settings, const std::vector<Signal
     std::vector<Signal> output(input.size() * (1 + splits), Signal(frames));
     for (std::size_t at = 0; at < frames; at += period) {
         if (later != nullptr && at >= changeAt) engine.submit(steadyScore(*std::exchange(later, nullptr), 48000, 2));
-        std::vector<const float*> from;
-        std::vector<float*> to;
-        for (const Signal& signal : input) from.push_back(&signal[at]);
-        for (Signal& signal : output) to.push_back(&signal[at]);
+        std::vector<const float*> from(input.size());
+        std::vector<float*> to(output.size());
+        std::ranges::transform(input, from.begin(), [=](const Signal& signal) { return &signal[at]; });
+        std::ranges::transform(output, to.begin(), [=](Signal& signal) { return &signal[at]; });
         const RealtimeGuard guard;
         engine.process(from.data(), to.data(), std::min(period, frames - at));
         EXPECT_EQ(guard.offences(), 0);

@@ -75,6 +75,7 @@ inline std::vector<Audio> splitWhole(const SplitPlan& plan, const std::function<
         for (std::size_t b = 0; b < bands.size(); ++b) bands[b].advance(hop * plan.streams[b].size / plan.fftSize);
     }
     std::vector<Audio> result;
+    result.reserve(bands.size());
     for (const BandStream& stream : plan.streams) {
         result.push_back(bands[result.size()].slice((latency - plan.tail()) * stream.size / plan.fftSize,
                                                     plan.streamFrames(stream, input[0].size())));

@@ -2,105 +2,29 @@
 
 #include <algorithm>
 #include <array>
-#include <cmath>
 #include <optional>
 #include <utility>
 
 #include "engine/analysis/band_levels.hpp"
+#include "engine/analysis/gap_fader.hpp"
 #include "engine/analysis/live_spectrum.hpp"
+#include "engine/analysis/peak_levels.hpp"
 #include "engine/dsp/decibels.hpp"
 #include "engine/dsp/denormals.hpp"
 
 namespace bandsplit {
-namespace {
-
-using TappedChannels = std::vector<std::vector<float>>;
-
-constexpr double kLeastPeakSeconds = 0.05;
-constexpr double kGapFadeSeconds = 0.01;
-
-class PeakLevels {
-public:
-    explicit PeakLevels(const StreamFormat& format)
-        : window_(static_cast<std::size_t>(kLeastPeakSeconds * format.rateHz)),
-          recent_(format.channels, History(window_)),
-          peaks_(format.channels) {}
-
-    void push(const TappedChannels& channels) {
-        for (std::size_t c = 0; c < peaks_.size(); ++c) {
-            peaks_[c] = std::max(peaks_[c], peakOf(channels[c]));
-            recent_[c].push(channels[c]);
-        }
-    }
-
-    std::vector<float> takePowers() {
-        std::vector<float> powers(peaks_.size());
-        for (std::size_t c = 0; c < peaks_.size(); ++c) {
-            const float peak = std::max(std::exchange(peaks_[c], 0), peakOf(recent_[c].latest(window_)));
-            powers[c] = peak * peak;
-        }
-        return powers;
-    }
-
-private:
-    static float peakOf(std::span<const float> samples) {
-        float peak = 0;
-        for (const float sample : samples) peak = std::max(peak, std::abs(sample));
-        return peak;
-    }
-
-    std::size_t window_;
-    std::vector<History> recent_;
-    std::vector<float> peaks_;
-};
-
-/// Holds audio back by the length of a fade, so that it can still fade out when the next piece shows a gap.
-class GapFader {
-public:
-    explicit GapFader(const StreamFormat& format)
-        : length_(static_cast<std::size_t>(kGapFadeSeconds * format.rateHz)),
-          held_(format.channels, std::vector<float>(length_)),
-          ready_(format.channels) {}
-
-    const TappedChannels& pass(const TappedChannels& channels, bool afterGap) {
-        if (afterGap) fadedIn_ = 0;
-        const std::size_t count = channels.front().size();
-        const std::size_t fading = std::min(count, length_ - fadedIn_);
-        for (std::size_t c = 0; c < held_.size(); ++c) {
-            std::vector<float>& ready = ready_[c];
-            ready = held_[c];
-            for (std::size_t i = 0; afterGap && i < length_; ++i) ready[i] *= 1 - rise(i);
-            ready.insert(ready.end(), channels[c].begin(), channels[c].end());
-            for (std::size_t i = 0; i < fading; ++i) ready[length_ + i] *= rise(fadedIn_ + i);
-            std::copy_n(&ready[count], length_, held_[c].begin());
-            ready.resize(count);
-        }
-        fadedIn_ += fading;
-        return ready_;
-    }
-
-private:
-    float rise(std::size_t i) const {
-        return static_cast<float>(0.5 - 0.5 * std::cos(kPi * static_cast<double>(i) / static_cast<double>(length_)));
-    }
-
-    std::size_t length_;
-    std::size_t fadedIn_ = 0;
-    TappedChannels held_;
-    TappedChannels ready_;
-};
-
-template <typename Levels>
-struct BehindFader {
-    GapFader fader;
-    Levels levels;
-
-    void push(const TappedChannels& channels, bool afterGap) { levels.push(fader.pass(channels, afterGap)); }
-};
-
-}  // namespace
 
 struct LiveMeters::Parts {
+    template <typename Levels>
+    struct BehindFader {
+        GapFader fader;
+        Levels levels;
+
+        void push(std::span<const std::vector<float>> channels, bool afterGap) {
+            levels.push(fader.pass(channels, afterGap));
+        }
+    };
+
     struct Progress {
         bool active = false;
         std::size_t heard = 0;
@@ -128,8 +52,8 @@ struct LiveMeters::Parts {
 
     double warmUpSeconds(Meter meter) const {
         if (meter == Meter::spectrum) return LiveSpectrum::settlingSeconds(method);
-        if (meter != Meter::bands) return kLeastPeakSeconds;
-        return static_cast<double>(BandLevels::windowSamplesFor(bank)) / format.rateHz + 2 * kGapFadeSeconds;
+        if (meter != Meter::bands) return PeakLevels::kLeastSeconds;
+        return static_cast<double>(BandLevels::windowSamplesFor(bank)) / format.rateHz + 2 * GapFader::kFadeSeconds;
     }
 
     std::vector<float> powers(Meter meter) {

@@ -21,7 +21,8 @@ AudioPath::AudioPath(Engine& engine, const StreamFormat& format, bool demo)
 
 void AudioPath::process(std::span<const float* const> inputs, std::span<float* const> outputs, std::size_t frames,
                         double rateHz) {
-    if (!mayPlay_) {
+    // A cycle late, as this one may not yet have the connections that were made before fadeIn().
+    if (!std::exchange(mightPlayLastCycle_, mayPlay_)) {
         for (float* output : outputs) std::fill_n(output, output != nullptr ? frames : 0, 0.0F);
         return;
     }
@@ -52,7 +53,7 @@ void AudioPath::fadeOut(std::span<float* const> outputs, std::size_t frames, dou
 }
 
 void AudioPath::idle(std::size_t frames) {
-    mayPlay_ = isPlaying_ = false;
+    mayPlay_ = mightPlayLastCycle_ = isPlaying_ = false;
     std::ranges::fill(pieceOutputs_, nullptr);
     std::ranges::fill(scratch_, 0.0F);
     for (std::size_t done = 0; done < frames; done += kPathPieceFrames) {

@@ -48,6 +48,7 @@ private:
     std::atomic<bool> mayPlay_{false};
     std::atomic<bool> outputIsOpen_{true};
     std::atomic<bool> hasFadedOut_{false};
+    bool mightPlayLastCycle_ = false;
     bool isPlaying_ = false;
     double fadedOut_ = 0;  // 0..1
 };

@@ -65,7 +65,7 @@ def test_it_rejoins_with_its_settings_and_connections(jack, start_daemon, start_
     connections = jack.connections()
     assert connections["bandsplit:out_1"] == ["system:playback_1"]
     assert connections["bandsplit:split1_1"] == ["system:playback_2"]
-    assert daemon.threads_and_descriptors() == before
+    wait_until(lambda: all(np.less_equal(daemon.threads_and_descriptors(), before)))  # a save has a file open
     jack.wait_for_latency("bandsplit:out_1", "capture", daemon.osc.get("/engine/latency"))
     rig = start_rig(daemon, sine(1000, -12, rate))
     assert level_db(rig.take(rate // 10, after=rate // 4)) == pytest.approx(-21, abs=0.1)

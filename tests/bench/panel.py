@@ -20,6 +20,8 @@ from harness.browser import Browser, Panel  # noqa: E402
 SECONDS = 4
 ROUNDS = 5
 SETTINGS = ["/layout/name erb:256", "/band/*[13579]/gain 3", "/gate/enable 1"]
+# Two cores cannot draw ten pages in software. Each still receives and decodes all that the daemon sends.
+DRAW_SELDOM = "void (requestAnimationFrame = (draw) => setTimeout(() => draw(performance.now()), 1000))"
 
 
 def family_seconds(pid: int) -> float:
@@ -74,7 +76,9 @@ def measure_audio(browser: Browser, daemon: Daemon, twin: Daemon) -> None:
     threads = [audio_thread(daemon), audio_thread(twin)]
     panels: list[Panel] = []
     for count in (0, 1, 10):
-        panels += [Panel(browser, daemon.http_port, (390, 780)) for _ in range(count - len(panels))]
+        while len(panels) < count:
+            panels.append(Panel(browser, daemon.http_port, (390, 780)))
+            panels[-1]("evaluate", DRAW_SELDOM)
         ratios, shares = [], []
         for _ in range(ROUNDS):
             start = [thread_seconds(thread) for thread in threads]
@@ -83,6 +87,7 @@ def measure_audio(browser: Browser, daemon: Daemon, twin: Daemon) -> None:
             watched, unwatched = (thread_seconds(thread) - seconds for thread, seconds in zip(threads, start))
             ratios.append(watched / unwatched)
             shares.append((sum(map(thread_seconds, daemon.proc("task").iterdir())) - whole - watched) / SECONDS)
+        assert all(panel("isHidden", "#offline") for panel in panels)
         print(
             f"{count:2} panels    audio thread {statistics.median(ratios):.3f} of the twin's "
             f"({min(ratios):.3f} to {max(ratios):.3f}), other threads {statistics.median(shares):.1%} of a core"

@@ -38,16 +38,22 @@ def running(jack: JackServer, folder: Path) -> Iterator[tuple[Daemon, Rig]]:
         yield daemon, rig
 
 
-def new_edges(bands: int) -> bytes:
-    """Never the same twice, so that no design comes from a cache."""
-    return encode("/layout/edges", *np.geomspace(chance.uniform(21, 23), chance.uniform(17000, 18000), bands - 1))
+def new_gain() -> list[bytes]:
+    return [encode("/band/10/gain", chance.uniform(-6, 6))]
+
+
+def new_bands(bands: int) -> list[bytes]:
+    """Never the same twice, so that no design comes from a cache. The bass stays flat, to pass the constant."""
+    edges = np.geomspace(chance.uniform(21, 23), chance.uniform(17000, 18000), bands - 1)
+    gains = [0.0 if hz < 100 else chance.uniform(-6, 6) for hz in edges] + [0.0]
+    return [encode("/layout/edges", *edges), encode("/bands/gains", *gains)]
 
 
 def times_to_fade_ms(daemon: Daemon, rig: Rig, change: Callable[[], list[bytes]], count: int) -> list[float]:
-    """Each change goes in one bundle with a mute or unmute of all bands, whose fade shows in the output."""
+    """Each change goes in one bundle with a mute or an unmute, whose fade shows in the output."""
     delays = []
     for number in range(count):
-        packet = bundle(*change(), encode("/band/*/gain", 0 if number % 2 else -120))
+        packet = bundle(*change(), encode("/master/mute", 1 - number % 2))
         time.sleep(chance.uniform(0, 0.006))
         start, sent = rig.frames, time.time()
         daemon.osc.send_packet(packet)
@@ -134,7 +140,7 @@ def main() -> None:
         folder = Path(name)
         jack.start(period=64)
         with running(jack, folder) as (daemon, rig):
-            report("message to fade: a gain", times_to_fade_ms(daemon, rig, list, 100), "(target 12)")
+            report("message to fade: a gain", times_to_fade_ms(daemon, rig, new_gain, 100), "(target 12)")
             report("timetag error, liblo 0.1 s ahead", liblo_errors_ms(daemon, rig), "")
             report("spacing error, oscsendfile", oscsendfile_errors_ms(daemon, rig, folder), "")
             print(f"{'memory, apart from JACK':34} {daemon.memory_mb():.1f} MB  (target 64)")
@@ -143,7 +149,7 @@ def main() -> None:
             daemon.osc.set("/band/*/gain", 0)
             rig.take(4800)
             for bands, target in ((31, 20), (1024, 150)):
-                delays = times_to_fade_ms(daemon, rig, lambda: [new_edges(bands)], 40)
+                delays = times_to_fade_ms(daemon, rig, lambda: new_bands(bands), 40)
                 report(f"message to fade: {bands} new bands", delays, f"(target {target})")
             report("change to saved state", times_to_disk_ms(daemon), "(target 1000)")
             print(f"{'xruns meanwhile':34} {daemon.osc.get('/status/xruns')}")

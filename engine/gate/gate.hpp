@@ -38,7 +38,8 @@ public:
 
     /// Starts a gate that has no past. `design` outlives its use in the slot.
     void start(std::size_t slot, const GateDesign& design);
-    /// Starts a gate from the present state of the one in slot `from`, whose layout and law may be others.
+    /// Starts a gate from the present state of the one in slot `from`, which is another slot. Its layout and law may be
+    /// others.
     void takeOver(std::size_t slot, const GateDesign& design, std::size_t from);
 
     /// Moves on by one hop. The new gains are those for the input sample that is taps / 2 + lookahead older than the

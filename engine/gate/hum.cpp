@@ -113,11 +113,12 @@ void HumTracker::hear(const Hum& hum, const CellGrid& grid, std::span<const Comp
         const Hum::Tone& tone = hum.tones[index];
         Lock& lock = locks_[index];
         Complex left;
-        for (std::size_t i = 0; i < Hum::kBinsPerTone; ++i)
+        for (std::size_t i = 0; i < Hum::kBinsPerTone; ++i) {
             left += times(rest[tone.firstBin + i], std::conj(tone.bins[i]));
-        const bool isPause = presence[tone.firstBin + Hum::kBinsPerTone / 2] < 0.1F;
+        }
+        const bool wasPause = presence[tone.firstBin + Hum::kBinsPerTone / 2] < 0.1F;
         lock.correct(left / std::sqrt(tone.power) - (1 - lock.trust()) * lock.phasor, tone.hissPower / tone.power,
-                     isPause, grid);
+                     wasPause, grid);
     }
     for (std::size_t cell = 0; cell < rest.size(); ++cell) {
         residue.power[cell] += powerOf(rest[cell]);
@@ -141,9 +142,11 @@ void HumTracker::Lock::advance(double hz, double seconds) {
     driftVariance += step * (walk * walk + surprise);
 }
 
-void HumTracker::Lock::correct(Complex error, float hiss, bool isPause, const CellGrid& grid) {
+void HumTracker::Lock::correct(Complex error, float hiss, bool wasPause, const CellGrid& grid) {
     const auto step = static_cast<float>(grid.secondsPerFrame());
     const float errorPower = powerOf(error);
+    // The tone in the opposite phase gives 4. More is the first frame of a sound, which presence has yet to show.
+    const bool isPause = wasPause && errorPower < 6 + 20 * hiss;
     if (isPause) miss += 1000 * step / kMissMs * (std::min(errorPower - hiss - phaseVariance, 2.0F) - miss);
 
     // Frames that overlap repeat each other's news.

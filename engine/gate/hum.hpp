@@ -60,7 +60,7 @@ private:
         float miss = 0;  // mean power of the prediction's error in pauses
 
         void advance(double hz, double seconds);
-        void correct(Complex error, float hiss, bool isPause, const CellGrid& grid);
+        void correct(Complex error, float hiss, bool wasPause, const CellGrid& grid);
         float trust() const;
     };
 

@@ -31,6 +31,7 @@ constexpr float kTellingSnr = 33;  // more than this in one cell says no more ab
 constexpr float kLoudnessLimit = 2.5F;
 constexpr float kLouderMs = 600;
 constexpr float kSofterMs = 400;
+constexpr float kLeastLoudness = 0.9F;  // so that it is soon back after silence
 
 constexpr float kLeastNoise = 1e-24F;
 constexpr float kHighestSnr = 1e9F;
@@ -77,7 +78,9 @@ void Wiener::hear(const Frame& frame, Scratch& scratch, std::span<float> gains) 
     float* fresh = scratch.sums.data();
     estimate(snrs, fresh);
     for (std::size_t i = 0; hum != nullptr && i < hum->inPhase.size(); ++i) {
-        fresh[i] = withinUnit(fresh[i] * snrOf(hum->inPhase[i], frame.powers[i]));
+        const float humShare = 1 - snrOf(hum->inPhase[i], frame.powers[i]);
+        fresh[i] =
+            withinUnit(fresh[i] * (1 - std::min(frame.noiseScales[i], 1.0F) * humShare));  // a low threshold spares it
     }
     for (std::size_t i = 0; i < cells; ++i) gains[i] = std::max(gains[i], fresh[i] * presence_[i]);
 }
@@ -85,6 +88,7 @@ void Wiener::hear(const Frame& frame, Scratch& scratch, std::span<float> gains) 
 void Wiener::followLoudness(float meanSnr) {
     if (meanSnr > kLoudnessLimit) return;
     loudness_ += (meanSnr > loudness_ ? shares_.louder : shares_.softer) * (meanSnr - loudness_);
+    loudness_ = std::max(loudness_, kLeastLoudness);
 }
 
 void Wiener::judgePresence(const float* snrs, std::vector<float>& sums) {

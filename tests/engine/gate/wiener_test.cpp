@@ -107,6 +107,13 @@ TEST(Wiener, TakesHumFromUnderAToneInTheSameBand) {
     }
 }
 
+TEST(Wiener, ALowThresholdLeavesEvenTheHumAlone) {
+    const Signal input = mixed(hiss(96000, -60), sine(96000, 300, -40));
+    Settings settings = denoiser({input});
+    setThresholds(settings, -140);
+    EXPECT_NEAR(GateRig(settings, {input}).runTo(90000).gainDb(settings.layout.bandAt(300)), 0, 0.01);
+}
+
 TEST(Wiener, HumThatStopsOrJumpsInPhaseOpensNothing) {
     const Signal hum = sine(96000, 300, -40);
     const Settings settings = denoiser({mixed(hiss(96000, -60), hum)});

@@ -9,7 +9,6 @@
 #include "engine/gate/peak_hold.hpp"
 
 namespace bandsplit {
-namespace {
 
 /// The bands of one group of channels.
 struct GateLane {
@@ -33,8 +32,6 @@ struct GateSlot {
     std::size_t lanesInUse() const { return design->settings.link ? 1 : lanes.size(); }
     const GateLane& laneOf(std::size_t channel) const { return lanes[design->settings.link ? 0 : channel]; }
 };
-
-}  // namespace
 
 std::size_t gateHistorySamples(const Geometry& geometry) {
     std::vector<InputFrame> frames = DetectorTiming(geometry).tiers;

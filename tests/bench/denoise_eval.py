@@ -135,7 +135,7 @@ def main() -> None:
     if flags.latency:
         print("latency", probe_latency(flags.template, next(make_clips(flags.corpus))), "samples")
     if flags.json:
-        clips = [{**labels, **scores} for labels, scores in rows]
+        clips = [dict([*labels.items(), *scores.items()]) for labels, scores in rows]
         flags.json.write_text(json.dumps({"template": flags.template, "clips": clips}, indent=1))
 
 

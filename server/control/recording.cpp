@@ -59,9 +59,9 @@ void Recording::takeLines(const std::deque<Landing>& landings, Frame now, std::v
         if (landing == landings.end() && now - change.noted < kLongestLandingSeconds * rateHz_) return;
         const Frame heard = landing == landings.end() ? change.noted : landing->outputFrame;
         lastFrame_ = std::max(lastFrame_, heard - static_cast<Frame>(latency_));
-        const std::string time = recordedTime(static_cast<double>(lastFrame_ - startFrame_) / rateHz_);
-        for (const std::string& line : change.lines)
-            add((change.isComment ? "# changes the latency: " + time : time) + line);
+        std::string lead = change.isComment ? "# changes the latency: " : "";
+        lead += recordedTime(static_cast<double>(lastFrame_ - startFrame_) / rateHz_);
+        for (const std::string& line : change.lines) add(lead + line);
     }
 }
 

@@ -60,8 +60,8 @@ private:
             if (error) return acceptLater(error.message());
             const IpAddress host = IpAddress::of(*source_.data());
             if (access_.allows(host)) {
-                socket.set_option(boost::asio::ip::tcp::no_delay(true), error);
-                socket.set_option(boost::asio::socket_base::keep_alive(true), error);
+                std::ignore = socket.set_option(boost::asio::ip::tcp::no_delay(true), error);
+                std::ignore = socket.set_option(boost::asio::socket_base::keep_alive(true), error);
                 handler_(std::move(socket), limit_.admit(), hostAndPort(host, source_.port()));
             } else {
                 logLimited(LogLevel::warning, "ignored " + host.text() + ", which --allow does not cover");

@@ -120,12 +120,16 @@ def test_edges_are_added_and_removed_and_undone(daemon, open_panel):
     settle(daemon, "/layout/bands", 10)
     assert not any(5000 < hz < 6000 for hz in daemon.osc.get_list("/layout/edges"))
 
+    panel.expect(10, "evaluate", "document.querySelectorAll('.strip').length")
     for _ in range(2):
         panel("keyboard.press", "Control+z")
     wait_until(lambda: daemon.osc.get("/layout/name") == "octave")
     assert daemon.osc.get_list("/bands/gains") == [0] * 5 + [3] + [0] * 4
-    panel("click", "#redo")
+    # All at once, so that each step comes before the daemon has answered the one before.
+    panel("evaluate", "for (const id of ['redo', 'undo', 'redo', 'redo', 'undo']) document.getElementById(id).click()")
+    panel.expect_gain(11, "0.0")
     settle(daemon, "/layout/bands", 11)
+    assert panel("textContent", "#toast") == ""
 
 
 def test_the_keyboard_and_the_controls(daemon, open_panel):

@@ -109,7 +109,7 @@ Controller::Controller(Settings settings, const StreamFormat& format, const Pres
     try {
         parts_->checkCost(*this->settings(), nullptr);
     } catch (const std::invalid_argument& error) {
-        throw Refusal("/engine/taps", error.what());
+        throw Refusal("settings", error.what());
     }
     parts_->followLearning();
 }

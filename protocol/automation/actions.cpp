@@ -64,9 +64,7 @@ void stopScript(Desk& desk, const Arguments& /*fires*/, const Occasion& /*occasi
 }
 
 void loadPreset(Desk& desk, const Arguments& arguments, const Occasion& occasion) {
-    if (arguments.empty()) throw std::invalid_argument("needs a preset's name");
-    std::string name;
-    for (const Argument& word : arguments) name += (name.empty() ? "" : " ") + textFrom(word);
+    const std::string name = nameFrom(arguments);
     const auto preset = occasion.presets.find(name);
     if (!preset) throw std::invalid_argument(occasion.presets.whyMissing(name));
     if (occasion.presetDepth > kDeepestPreset) throw std::invalid_argument("presets load each other too deeply");

@@ -72,7 +72,7 @@ void applyChange(Desk& desk, std::span<const Message> messages, const Occasion& 
     try {
         if (occasion.checkCost) occasion.checkCost(desk.settings);
     } catch (const std::invalid_argument& error) {
-        throw Refusal(messages.empty() ? "/engine/taps" : messages.back().address, error.what());
+        throw Refusal(messages.empty() ? "settings" : messages.back().address, error.what());
     }
 }
 

@@ -98,6 +98,7 @@ void Timeline::settle() {
     Occasion occasion = occasionNow();
     occasion.source = Occasion::Source::timedClient;
     std::vector<Outcome> outcomes;
+    outcomes.reserve(queue_.size());
     for (const auto& [key, queued] : queue_) outcomes.push_back(applyQueued(changed, queued, occasion));
     queue_.clear();
     queueSize_ = {};

@@ -84,6 +84,13 @@ std::string textFrom(const Argument& argument) {
                                 (std::holds_alternative<Blob>(argument) ? "a blob" : "a number"));
 }
 
+std::string nameFrom(const Arguments& arguments) {
+    if (arguments.empty()) throw std::invalid_argument("needs a name");
+    std::string name;
+    for (const Argument& word : arguments) name += (name.empty() ? "" : " ") + textFrom(word);
+    return name;
+}
+
 Arguments joinUnits(const Arguments& arguments) {
     Arguments joined;
     joined.reserve(arguments.size());

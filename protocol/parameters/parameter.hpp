@@ -100,6 +100,8 @@ Arguments checkArguments(const Parameter& parameter, const Arguments& arguments)
 // For the arguments of commands. They throw std::invalid_argument with the reason.
 double numberFrom(const Argument& argument, std::string_view unit = "");
 std::string textFrom(const Argument& argument);
+/// One string, or words that were typed without quotes.
+std::string nameFrom(const Arguments& arguments);
 
 /// Joins each unit that was typed as a word of its own to the number before it.
 Arguments joinUnits(const Arguments& arguments);

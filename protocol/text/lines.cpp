@@ -84,8 +84,8 @@ Arguments splitTokens(std::string_view text) {
 double timetagSeconds(std::string_view word) {
     std::uint32_t whole = 0;
     std::uint32_t fraction = 0;
-    std::from_chars(word.data(), word.data() + 8, whole, 16);
-    std::from_chars(word.data() + 9, word.data() + 17, fraction, 16);
+    std::from_chars(word.begin(), word.begin() + 8, whole, 16);
+    std::from_chars(word.begin() + 9, word.end(), fraction, 16);
     return whole + fraction / 4294967296.0;
 }
 

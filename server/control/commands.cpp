@@ -82,9 +82,8 @@ void replyPortCommand(Client& client, const Message& message) {
 }
 
 void savePresetCommand(Client& client, const Message& message) {
-    requireArguments(message, 1, 1);
     Hub& hub = *client.hub;
-    const std::string name = PresetLibrary::checkSaveName(textFrom(message.arguments[0]));
+    const std::string name = PresetLibrary::checkSaveName(nameFrom(message.arguments));
     static const std::size_t builtIn = PresetLibrary().names().size();
     if (!hub.presets.find(name) && hub.presets.names().size() >= builtIn + kMaxSavedPresets) {
         throw std::invalid_argument("there are " + std::to_string(kMaxSavedPresets) + " saved presets already");

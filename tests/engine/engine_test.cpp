@@ -77,6 +77,7 @@ TEST(Engine, EveryChannelIsFilteredAlikeAndApart) {
     many.submit(steadyScore(settings, 48000));
     std::vector<Signal> signals;
     std::vector<float*> pointers;
+    pointers.reserve(channels);
     for (unsigned channel = 0; channel < channels; ++channel)
         pointers.push_back(signals.emplace_back(noise(10000, channel)).data());
     many.process(pointers.data(), pointers.data(), 10000);

@@ -15,7 +15,7 @@ ROOT = Path(__file__).resolve().parents[2]
 
 @contextlib.contextmanager
 def running_script(jack, tmp_path, port):
-    """Gives what it has printed once the daemon is ready. Then presses Ctrl-C, which goes to the whole process group."""
+    """Gives what it has printed once the daemon is ready. Then sends Ctrl-C to the whole process group."""
     homes = {name: str(tmp_path) for name in ("XDG_RUNTIME_DIR", "PIPEWIRE_RUNTIME_DIR", "XDG_CACHE_HOME")}
     log = tmp_path / "run.log"
     with open(log, "wb") as output:

@@ -28,6 +28,7 @@ TEST(Text, FilesAsPeopleSaveAndTypeThemMeanTheSame) {
     const std::string clean =
         "/layout/edges 80.5 2000\n/band/1/gain -6.5\n/band/2/mute 1\n/gate/release 1500\n/gate/law wiener\n";
     const std::string zero(1, '\0');
+    // NOLINTBEGIN(bugprone-suspicious-missing-comma): a literal is split where a hex escape has to end
     const std::vector<std::string> variants{
         "\xEF\xBB\xBF" + clean,
         "\xFF\xFE" + widened(clean, "", zero),
@@ -42,6 +43,7 @@ TEST(Text, FilesAsPeopleSaveAndTypeThemMeanTheSame) {
         "# Bandsplit 1\n/layout/edges 8.05e1, 2 k\n/band/01/gain -6.5dB\n/band/2/mute true\n/gate/release "
         "+1500ms\n/gate/law \"wiener\"",
     };
+    // NOLINTEND(bugprone-suspicious-missing-comma)
     const Settings expected = settingsFrom(clean);
     EXPECT_EQ(expected.bands[0].gainDb, -6.5);
     for (const std::string& variant : variants) EXPECT_EQ(settingsFrom(variant), expected) << variant;

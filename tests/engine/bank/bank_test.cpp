@@ -20,6 +20,7 @@ BankSpec specOf(const char* layout, std::size_t taps, float softness = 1, double
 /// From the true filters: every other band at whichever end of +-12 dB does most harm.
 std::vector<double> measuredWorstErrorsDb(const Bank& bank) {
     std::vector<Signal> filters;
+    filters.reserve(bank.bands());
     for (std::size_t band = 0; band < bank.bands(); ++band) filters.push_back(bank.bandImpulseResponse(band));
     std::vector<double> errors;
     for (std::size_t band = 0; band < bank.bands(); ++band) {
@@ -27,6 +28,7 @@ std::vector<double> measuredWorstErrorsDb(const Bank& bank) {
         std::vector<double> cosines(bank.delay() + 1);
         for (std::size_t n = 0; n < cosines.size(); ++n) cosines[n] = (n == 0 ? 1 : 2) * std::cos(radians * n);
         std::vector<double> leaks;
+        leaks.reserve(filters.size());
         for (const Signal& filter : filters)
             leaks.push_back(std::inner_product(cosines.begin(), cosines.end(), &filter[bank.delay()], 0.0));
         double worst = 0;

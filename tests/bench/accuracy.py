@@ -1,0 +1,65 @@
+"""Measures how exact and how free of clicks `bandsplit render` is, and prints the figures."""
+
+import os
+import subprocess
+import tempfile
+from pathlib import Path
+
+import numpy as np
+import soundfile
+from scipy import signal
+
+BUILD = Path(os.environ.get("BANDSPLIT_BUILD", Path(__file__).resolve().parents[2] / "build")).resolve()
+RATE = 48000
+TIME = np.arange(2 * RATE) / RATE
+TONE = 10 ** (-12 / 20) * np.sin(2 * np.pi * 1000 * TIME)
+
+
+def render(audio, script, splits=0):
+    soundfile.write("in.wav", audio, RATE, "FLOAT")
+    Path("script.txt").write_text(script)
+    command = [BUILD / "bin/bandsplit", "render", "in.wav", "out.wav", "--script", "script.txt", "--period", "64"]
+    subprocess.run([*command, "--splits", str(splits)], check=True)
+    return [soundfile.read(name)[0] for name in ["out.wav", *(f"out.split{s + 1}.wav" for s in range(splits))]]
+
+
+def peak_db(audio):
+    return 20 * np.log10(np.abs(audio).max() + 1e-20)
+
+
+def click_db(script):
+    highpass = signal.firwin(257, 3000, window=("kaiser", 16), pass_zero=False, fs=RATE)
+    return peak_db(np.convolve(render(TONE, script)[0], highpass, "same")[RATE // 2 : -RATE // 2])
+
+
+def main():
+    noise = np.random.default_rng(1).uniform(-1, 1, len(TIME)).astype(np.float32)
+    moves = "0.3 /layout/name third-octave\n0.6 /layout/name mel:1024\n0.9 /layout/name bark\n"
+    main_output, *splits = render(noise, moves + "1 /ramp /band/9/edge 1200 0.5", splits=8)
+    print(f"equal gains, main output - input: {np.abs(main_output - noise).max():g}")
+    print(f"equal gains, sum of 8 splits - input: {peak_db(sum(splits) - noise):.0f} dBFS")
+
+    steps = {
+        "gain": "1.0001 /band/6/gain 6",
+        "edge": "/layout/edges 1500\n/band/2/gain 6\n1.0001 /band/1/edge 600",
+        "layout": "/band/5/gain 6\n1.0001 /layout/edges 10 20 40 80 2000 4000 6000 8000 9000",
+        "bypass": "/band/6/gain 6\n1.0001 /master/bypass 1",
+        "gain at fade 0": "/engine/fade 0\n1.0001 /band/6/gain 6",
+    }
+    for name, script in steps.items():
+        print(f"6 dB step by {name}: {click_db(script):.0f} dBFS above 4 kHz")
+    stream = "".join(f"{1 + 0.005 * step:.3f} /band/6/gain {abs(step - 12) - 12}\n" for step in range(25))
+    print(f"1 dB steps 5 ms apart: {click_db(stream):.0f} dBFS above 4 kHz")
+
+    gains = render(np.ones(len(TIME)), "0.5 /ramp /band/*/gain -60 1")[0]
+    error = (gains / 10 ** (-3 * np.clip(TIME - 0.5, 0, 1)) - 1)[RATE // 2 : 3 * RATE // 2]
+    print(f"60 dB/s ramp: ripple {20 * np.log10(error.std()):.0f} dBc RMS, at most {peak_db(error):.0f} dBc off")
+
+    response = render(signal.unit_impulse(RATE, "mid"), "/band/8/gain 12")[0]
+    print(f"+12 dB at 4 kHz: pre-ring {(RATE // 2 - np.argmax(np.abs(response) > 1e-3)) / 48:.2f} ms to -60 dB")
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as folder:
+        os.chdir(folder)
+        main()

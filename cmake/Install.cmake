@@ -8,7 +8,7 @@ install(TARGETS bandsplit bandsplitd)
 install(DIRECTORY protocol/presets clients/examples DESTINATION ${CMAKE_INSTALL_DATADIR}/bandsplit)
 install(FILES systemd/example.conf DESTINATION ${CMAKE_INSTALL_DATADIR}/bandsplit/examples)
 install(DIRECTORY docs TYPE DOC)
-install(FILES README.md TYPE DOC OPTIONAL)
+install(FILES README.md TYPE DOC)
 install(FILES LICENSE TYPE DOC RENAME copyright)
 
 # The engine, for find_package(bandsplit).

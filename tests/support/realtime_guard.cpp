@@ -21,7 +21,7 @@ void noteFree(const volatile void* memory) {
 
 }  // namespace
 
-// NOLINTBEGIN(bugprone-reserved-identifier, readability-*): the names are the C library's
+// NOLINTBEGIN(readability-*): the names are the C library's
 extern "C" {
 
 #if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
@@ -59,7 +59,7 @@ int pthread_mutex_lock(pthread_mutex_t* mutex) noexcept {
     return reinterpret_cast<int (*)(pthread_mutex_t*)>(real.load())(mutex);
 }
 }
-// NOLINTEND(bugprone-reserved-identifier, readability-*)
+// NOLINTEND(readability-*)
 
 namespace bandsplit::test {
 

@@ -82,6 +82,7 @@ void replyPortCommand(Client& client, const Message& message) {
 }
 
 void savePresetCommand(Client& client, const Message& message) {
+    requireArguments(message, 1, 32);  // the words of a name typed without quotes
     Hub& hub = *client.hub;
     const std::string name = PresetLibrary::checkSaveName(nameFrom(message.arguments));
     static const std::size_t builtIn = PresetLibrary().names().size();

@@ -1,6 +1,6 @@
 """Runs bandsplit and its peers in turn, and prints ratios. Arguments pick rows by a word in their name.
 
-Every figure is processor time, and the median of five rounds in which the two sides alternate.
+But for the daemon's, every figure is processor time, and the median of five rounds in which the two sides alternate.
 """
 
 import json
@@ -82,7 +82,7 @@ def equalizer():
 
 
 def ramps():
-    for leg_seconds in (2, 0.2):
+    for leg_seconds in (2, 0.8, 0.2):
         script = THIRDS
         for leg in range(round(20 / leg_seconds)):
             at, db, hz = leg * leg_seconds, (-6, 6)[leg % 2], (1300, 1000)[leg % 2]
@@ -161,8 +161,12 @@ def scripts():
     report("script of 1,000,000 lines / 10 of 100,000", long["seconds"], 10 * short["seconds"], "s", None)
 
 
+def daemon():
+    subprocess.run([sys.executable, HERE / "daemon.py"], env=os.environ | {"BANDSPLIT_BUILD": str(BUILD)}, check=True)
+
+
 def main():
-    rows = [equalizer, ramps, gate, splits, denoise, long_filter, channels, files, scripts]
+    rows = [equalizer, ramps, gate, splits, denoise, long_filter, channels, files, scripts, daemon]
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
         os.environ["XDG_STATE_HOME"] = os.environ["XDG_CACHE_HOME"] = folder

@@ -8,6 +8,9 @@
 """
 
 import itertools
+import os
+import subprocess
+from pathlib import Path
 
 import pytest
 
@@ -84,3 +87,22 @@ def start_rig(jack, start_daemon):
     yield start
     for rig in rigs:
         rig.stop()
+
+
+@pytest.fixture
+def pipewire(tmp_path_factory):
+    """What starts a PipeWire of the test's own, and the environment in which a JACK client joins it."""
+    folder = tmp_path_factory.mktemp("pw")  # a socket's path must be short
+    config = Path(__file__).resolve().parent / "pipewire.conf"
+    env = {"XDG_RUNTIME_DIR": str(folder), "PIPEWIRE_RUNTIME_DIR": str(folder)}
+    env["LD_LIBRARY_PATH"] = subprocess.check_output(["pw-jack", "printenv", "LD_LIBRARY_PATH"], text=True).strip()
+    servers = []
+
+    def start():
+        servers.append(subprocess.Popen(["pipewire", "-c", config], env=os.environ | env))
+        return servers[-1]
+
+    yield start, env
+    for server in servers:
+        server.terminate()
+        server.wait()

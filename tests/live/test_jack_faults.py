@@ -10,25 +10,6 @@ import pytest
 
 from harness import Rig, level_db, noise, sine, wait_until
 
-PIPEWIRE_CONFIG = """
-context.properties = {
-    core.daemon = true, core.name = pipewire-0, support.dbus = false
-    default.clock.allowed-rates = [ 44100 48000 ], default.clock.quantum = 2048, default.clock.min-quantum = 2048
-}
-context.spa-libs = { audio.convert.* = audioconvert/libspa-audioconvert, support.* = support/libspa-support }
-context.modules = [
-    { name = libpipewire-module-protocol-native } { name = libpipewire-module-metadata }
-    { name = libpipewire-module-spa-node-factory } { name = libpipewire-module-client-node }
-    { name = libpipewire-module-access } { name = libpipewire-module-adapter }
-    { name = libpipewire-module-link-factory }
-]
-context.objects = [
-    { factory = spa-node-factory
-      args = { factory.name = support.node.driver, node.name = Dummy, node.group = pipewire.dummy,
-               priority.driver = 20000 } }
-]
-"""
-
 
 def assert_pure_delay(daemon, rig, frames=9600):
     latency = daemon.osc.get("/engine/latency")
@@ -117,25 +98,6 @@ def test_a_name_that_is_taken_is_reported(jack, daemon, make_daemon):
     assert second.osc.get("/status/jack") == 0
     daemon.stop()
     second.wait_for_jack()
-
-
-@pytest.fixture
-def pipewire(tmp_path_factory):
-    """What starts a PipeWire of the test's own, and the environment in which a JACK client joins it."""
-    folder = tmp_path_factory.mktemp("pw")  # a socket's path must be short
-    (folder / "pipewire.conf").write_text(PIPEWIRE_CONFIG)
-    env = {"XDG_RUNTIME_DIR": str(folder), "PIPEWIRE_RUNTIME_DIR": str(folder)}
-    env["LD_LIBRARY_PATH"] = subprocess.check_output(["pw-jack", "printenv", "LD_LIBRARY_PATH"], text=True).strip()
-    servers = []
-
-    def start():
-        servers.append(subprocess.Popen(["pipewire", "-c", folder / "pipewire.conf"], env=os.environ | env))
-        return servers[-1]
-
-    yield start, env
-    for server in servers:
-        server.terminate()
-        server.wait()
 
 
 def test_it_runs_on_pipewire_follows_its_rate_and_rejoins(pipewire, make_daemon):

@@ -14,9 +14,11 @@ ROOT = Path(__file__).resolve().parents[2]
 
 
 @contextlib.contextmanager
-def running_script(jack, tmp_path, port):
+def running_script(jack, tmp_path, port, runtime_folder=None):
     """Gives what it has printed once the daemon is ready. Then sends Ctrl-C to the whole process group."""
-    homes = {name: str(tmp_path) for name in ("XDG_RUNTIME_DIR", "PIPEWIRE_RUNTIME_DIR", "XDG_CACHE_HOME")}
+    homes = {
+        name: str(runtime_folder or tmp_path) for name in ("XDG_RUNTIME_DIR", "PIPEWIRE_RUNTIME_DIR", "XDG_CACHE_HOME")
+    }
     log = tmp_path / "run.log"
     with open(log, "wb") as output:
         script = subprocess.Popen(
@@ -52,3 +54,12 @@ def test_it_joins_a_running_server_and_leaves_it_running(jack, tmp_path):
         assert "Joining the JACK server" in printed
         assert "bandsplit:out_3" in jack.connections()
     assert "bandsplit:out_3" not in jack.connections()
+
+
+def test_it_joins_pipewire(jack, pipewire, tmp_path):
+    start_server, env = pipewire
+    start_server()
+    wait_until(lambda: subprocess.run(["jack_lsp"], env=os.environ | env, capture_output=True).returncode == 0)
+    with running_script(jack, tmp_path, free_port(), env["XDG_RUNTIME_DIR"]) as printed:
+        assert "Joining PipeWire" in printed
+        assert "bandsplit:out_3" in subprocess.check_output(["jack_lsp"], env=os.environ | env, text=True)

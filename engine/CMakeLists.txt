@@ -9,7 +9,11 @@ target_include_directories(bandsplit_engine PUBLIC
 target_link_libraries(bandsplit_engine PRIVATE Threads::Threads
     $<BUILD_INTERFACE:PkgConfig::fftw> $<BUILD_INTERFACE:PkgConfig::highway>
     $<INSTALL_INTERFACE:PkgConfig::bandsplit_engine_needs>)
-target_compile_options(bandsplit_engine PRIVATE $<IF:$<BOOL:${BANDSPLIT_SANITIZE}>,-Og,-O3>)
+if(BANDSPLIT_SANITIZE)
+    target_compile_options(bandsplit_engine PRIVATE -Og)
+else()
+    target_compile_options(bandsplit_engine PRIVATE -O3)
+endif()
 # Highway includes these files once for each vector width.
 list(FILTER sources INCLUDE REGEX "_kernels\\.cpp$")
 set_source_files_properties(${sources} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)

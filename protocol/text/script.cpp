@@ -6,6 +6,7 @@
 #include <cstdio>
 #include <cstring>
 #include <memory>
+#include <tuple>
 
 #include "engine/named_choice.hpp"
 #include "protocol/parameters/parameter.hpp"
@@ -79,9 +80,11 @@ Script parseScript(std::string_view bytes, std::string source) {
     } catch (const std::invalid_argument& error) {
         throw ScriptError(script.source, number, error.what());
     }
-    const auto earlier = [](const ScriptLine& a, const ScriptLine& b) { return a.seconds < b.seconds; };
+    const auto earlier = [](const ScriptLine& a, const ScriptLine& b) {
+        return std::tie(a.seconds, a.number) < std::tie(b.seconds, b.number);
+    };
     if (!std::is_sorted(script.timed.begin(), script.timed.end(), earlier)) {
-        std::stable_sort(script.timed.begin(), script.timed.end(), earlier);
+        std::sort(script.timed.begin(), script.timed.end(), earlier);
     }
     return script;
 }

@@ -93,6 +93,8 @@ TEST(Handover, ThatCheckCatchesAPlantedAllocationOrLock) {
     EXPECT_GT(offencesUnderAFlood(2, [&] { const std::lock_guard lock(mutex); }), 0U);
 }
 
+// The sanitizers make system calls of their own.
+#if !defined(__SANITIZE_ADDRESS__) && !defined(__SANITIZE_THREAD__)
 /// Plays a score of many changes, with the kernel told to kill the process at any system call but the last.
 [[noreturn]] void playWithoutSystemCalls(bool plantOne) {
     Rack rack;
@@ -120,6 +122,7 @@ TEST(SystemCallsDeathTest, TheAudioThreadMakesNone) {
     EXPECT_EXIT(playWithoutSystemCalls(false), testing::ExitedWithCode(0), "");
     EXPECT_EXIT(playWithoutSystemCalls(true), testing::KilledBySignal(SIGSYS), "");
 }
+#endif
 
 }  // namespace
 }  // namespace bandsplit::test

@@ -16,7 +16,7 @@ set(packageDir ${CMAKE_INSTALL_LIBDIR}/cmake/bandsplit)
 install(TARGETS bandsplit_engine EXPORT engineTargets)
 install(DIRECTORY engine DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/bandsplit FILES_MATCHING PATTERN *.hpp)
 install(EXPORT engineTargets NAMESPACE bandsplit:: FILE bandsplit-targets.cmake DESTINATION ${packageDir})
-write_basic_package_version_file(${staged}/bandsplit-config-version.cmake COMPATIBILITY SameMinorVersion)
+write_basic_package_version_file(${staged}/bandsplit-config-version.cmake COMPATIBILITY AnyNewerVersion)
 install(FILES ${templates}/bandsplit-config.cmake ${staged}/bandsplit-config-version.cmake DESTINATION ${packageDir})
 
 # Man pages and shell completion are made from --help, so they cannot fall behind it.

@@ -14,6 +14,14 @@ def bin_dir():
     return Path(os.environ.get("BANDSPLIT_BUILD", ROOT / "build")).resolve() / "bin"
 
 
+@pytest.fixture(scope="session")
+def prefix(bin_dir, tmp_path_factory):
+    """Where `cmake --install` has put everything."""
+    folder = tmp_path_factory.mktemp("a prefix")
+    subprocess.run(["cmake", "--install", bin_dir.parent, "--prefix", folder], check=True, capture_output=True)
+    return folder
+
+
 @pytest.fixture
 def bandsplit(bin_dir, tmp_path):
     """Runs the command in the test's own folder. It must succeed, or with fails=True end with an error message."""

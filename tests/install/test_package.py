@@ -34,13 +34,6 @@ def usr(deb):
 
 
 @pytest.fixture(scope="module")
-def prefix(bin_dir, tmp_path_factory):
-    folder = tmp_path_factory.mktemp("a prefix")
-    run("cmake", "--install", bin_dir.parent, "--prefix", folder)
-    return folder
-
-
-@pytest.fixture(scope="module")
 def flags(usr):
     """Those of each program and subcommand, read from --help more simply than the build does."""
     listed = run(usr / "bin/bandsplit", "--help").lower().partition("subcommands:")[2]

@@ -2,15 +2,15 @@
 
 #include <stdexcept>
 
-#include "engine/core/planner.hpp"
-#include "engine/core/player.hpp"
 #include "engine/dsp/denormals.hpp"
 #include "engine/dsp/vector_kernels.hpp"
+#include "engine/live/planner.hpp"
+#include "engine/live/player.hpp"
 
 namespace bandsplit {
 
-struct Engine::Parts {
-    Parts(std::size_t channels, std::size_t splits, Start start)
+struct Engine::State {
+    State(std::size_t channels, std::size_t splits, Start start)
         : planner(channels, splits), tap(channels), player({kReferenceRateHz, channels, splits}, start, reports, tap) {}
 
     Planner planner;
@@ -24,51 +24,51 @@ Engine::Engine(std::size_t channels, std::size_t splits, Start start) {
     if (channels < 1 || channels > kMaxChannels) throw std::invalid_argument("there can be 1 to 64 channels");
     if (splits > kMaxSplits) throw std::invalid_argument("there can be up to 32 splits");
     kernels::selectWidth();
-    parts_ = std::make_unique<Parts>(channels, splits, start);
+    state_ = std::make_unique<State>(channels, splits, start);
 }
 
-Engine::~Engine() { parts_->planner.releaseAll(); }
+Engine::~Engine() { state_->planner.releaseAll(); }
 
 void Engine::submit(const Score& score) {
     const FlushDenormals flush;
-    parts_->schedules.draft() = parts_->planner.schedule(score);
-    parts_->schedules.publish();
+    state_->schedules.draft() = state_->planner.schedule(score);
+    state_->schedules.publish();
     releaseRetired();
 }
 
 void Engine::releaseRetired() {
-    parts_->schedules.clearStale();
-    parts_->planner.releaseRetired();
+    state_->schedules.clearStale();
+    state_->planner.releaseRetired();
 }
 
 void Engine::process(const float* const* inputs, float* const* outputs, std::size_t frames) {
     const FlushDenormals flush;
-    parts_->player.process(parts_->schedules.newest(), inputs, outputs, frames);
+    state_->player.process(state_->schedules.newest(), inputs, outputs, frames);
 }
 
-void Engine::restart() { parts_->player.restart(); }
+void Engine::restart() { state_->player.restart(); }
 
 bool Engine::isScoredFor(std::size_t frames) {
-    const Schedule& schedule = parts_->schedules.newest();
+    const Schedule& schedule = state_->schedules.newest();
     if (schedule.entries.empty()) return false;
     // The block that holds the last of these frames is computed whole.
     const auto block = static_cast<Frame>(schedule.entries.front().plan->core->blockFrames());
-    return parts_->player.now() + static_cast<Frame>(frames) + block <= schedule.completeUntil;
+    return state_->player.now() + static_cast<Frame>(frames) + block <= schedule.completeUntil;
 }
 
-Frame Engine::now() const { return parts_->reports.now.load(std::memory_order_acquire); }
+Frame Engine::now() const { return state_->reports.now.load(std::memory_order_acquire); }
 
-std::uint64_t Engine::playingSerial() const { return parts_->reports.playingSerial.load(std::memory_order_acquire); }
+std::uint64_t Engine::playingSerial() const { return state_->reports.playingSerial.load(std::memory_order_acquire); }
 
-std::optional<Landing> Engine::nextLanding() { return parts_->reports.landings.pop(); }
+std::optional<Landing> Engine::nextLanding() { return state_->reports.landings.pop(); }
 
 std::vector<float> Engine::gateGains() {
-    const Reports::GateGains& report = parts_->reports.gateGains.newest();
+    const Reports::GateGains& report = state_->reports.gateGains.newest();
     return {report.values.data(), report.values.data() + report.bands};
 }
 
-std::uint64_t Engine::badSamples() const { return parts_->reports.badSamples.load(std::memory_order_relaxed); }
+std::uint64_t Engine::badSamples() const { return state_->reports.badSamples.load(std::memory_order_relaxed); }
 
-AudioTap& Engine::tap() { return parts_->tap; }
+AudioTap& Engine::tap() { return state_->tap; }
 
 }  // namespace bandsplit

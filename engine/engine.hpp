@@ -6,7 +6,7 @@
 #include <optional>
 #include <vector>
 
-#include "engine/audio_tap.hpp"
+#include "engine/live/audio_tap.hpp"
 #include "engine/score.hpp"
 #include "engine/settings.hpp"
 
@@ -64,8 +64,8 @@ public:
     AudioTap& tap();
 
 private:
-    struct Parts;
-    std::unique_ptr<Parts> parts_;
+    struct State;
+    std::unique_ptr<State> state_;
 };
 
 }  // namespace bandsplit

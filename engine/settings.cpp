@@ -6,30 +6,6 @@
 #include "engine/dsp/decibels.hpp"
 
 namespace bandsplit {
-namespace {
-
-std::size_t tapsAtRate(int taps, double rateHz) {
-    const int halfTaps = taps / 2;
-    return 2 * static_cast<std::size_t>(std::max(1.0, std::round(halfTaps * rateHz / kReferenceRateHz))) + 1;
-}
-
-std::size_t hopAtRate(int hop, double rateHz) {
-    if (hop == 1) return 1;
-    const double octaves = std::round(std::log2(rateHz / kReferenceRateHz));
-    return static_cast<std::size_t>(std::max(16.0, hop * std::exp2(octaves)));
-}
-
-}  // namespace
-
-Geometry::Geometry(const Settings& settings, const StreamFormat& stream)
-    : format(stream),
-      taps(tapsAtRate(settings.taps, stream.rateHz)),
-      hop(hopAtRate(settings.hop, stream.rateHz)),
-      lookahead(static_cast<std::size_t>(std::round(settings.lookaheadMs * stream.rateHz / 1000))) {}
-
-BankSpec bankSpec(const Settings& settings, double rateHz) {
-    return {settings.layout, settings.window, settings.softness, tapsAtRate(settings.taps, rateHz), rateHz};
-}
 
 float linearGain(float db) { return db <= kSilentDb ? 0 : static_cast<float>(dbToAmplitude(db)); }
 

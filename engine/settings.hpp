@@ -6,31 +6,16 @@
 #include <vector>
 
 #include "engine/bank/band_shapes.hpp"
-#include "engine/gate/gate_settings.hpp"
+#include "engine/dynamics/gate_settings.hpp"
+#include "engine/geometry.hpp"
 
 namespace bandsplit {
 
-inline constexpr std::size_t kMaxChannels = 64;
-inline constexpr std::size_t kMaxSplits = 32;
 inline constexpr int kMaxTaps = 131071;
 /// A gain at or below this is silence.
 inline constexpr float kSilentDb = -120;
 inline constexpr float kLoudestGainDb = 24;
 inline constexpr float kLowestThresholdDb = -140;
-
-/// A count of samples on the engine's own clock, which starts at 0 and never wraps.
-using Frame = std::int64_t;
-
-/// What the host decides.
-struct StreamFormat {
-    double rateHz = kReferenceRateHz;
-    std::size_t channels = 2;
-    std::size_t splits = 0;
-
-    /// Outputs are ordered: the main output's channels, then those of each split.
-    std::size_t outputs() const { return channels * (1 + splits); }
-    bool operator==(const StreamFormat&) const = default;
-};
 
 struct BandSettings {
     float gainDb = 0;
@@ -71,23 +56,6 @@ struct Settings {
 
     bool operator==(const Settings&) const = default;
 };
-
-/// The sizes that are fixed while the latency is, in samples at the stream's rate.
-struct Geometry {
-    Geometry(const Settings& settings, const StreamFormat& stream);
-
-    StreamFormat format;
-    std::size_t taps;  // odd
-    std::size_t hop;
-    std::size_t lookahead;
-
-    std::size_t latency() const { return taps / 2 + hop + lookahead; }
-    /// Changes are taken up once in each block: a hop, or a few samples of the direct form.
-    std::size_t block() const { return hop == 1 ? 32 : hop; }
-    bool operator==(const Geometry&) const = default;
-};
-
-BankSpec bankSpec(const Settings& settings, double rateHz);
 
 /// 0 from kSilentDb down.
 float linearGain(float db);

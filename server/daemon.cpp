@@ -5,11 +5,11 @@
 #include <boost/asio/signal_set.hpp>
 #include <future>
 
-#include "protocol/startup.hpp"
+#include "protocol/presets/startup.hpp"
 #include "server/audio/designer.hpp"
 #include "server/audio/fft_tuner.hpp"
-#include "server/control/dispatcher.hpp"
-#include "server/service.hpp"
+#include "server/clients/dispatcher.hpp"
+#include "server/process/service.hpp"
 #include "server/state/state_store.hpp"
 
 namespace bandsplit {
@@ -43,7 +43,7 @@ public:
           presets_(store_->withSavedPresets({})),
           controller_(settingsFromFlags(store_->restore(options.audio.format, presets_), options.preset,
                                         options.setLines, options.audio.format, presets_),
-                      options.audio.format, presets_, Controller::Pace::realTime),
+                      options.audio.format, presets_, Pace::realTime),
           engine_(options.audio.format.channels, options.audio.format.splits, Engine::Start::fadeIn),
           designer_(engine_, std::bind_front(&Daemon::onDesigned, this)),
           dispatcher_(controller_, presets_, engine_, *this),

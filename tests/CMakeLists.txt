@@ -1,7 +1,7 @@
 find_package(GTest REQUIRED)
 find_package(rapidcheck REQUIRED)
 
-# One program for each folder of unit tests, named after it: engine/gate gives test_engine_gate.
+# One program for each folder of unit tests, named after it: engine/bank gives test_engine_bank.
 function(bandsplit_tests folder library)
     file(GLOB sources CONFIGURE_DEPENDS ${folder}/*_test.cpp)
     if(NOT sources)
@@ -28,7 +28,8 @@ bandsplit_tests(engine bandsplit_engine)
 bandsplit_tests(engine/dsp "bandsplit_engine;PkgConfig::highway")
 bandsplit_tests(engine/bank bandsplit_engine)
 bandsplit_tests(engine/split "bandsplit_engine;PkgConfig::highway")
-bandsplit_tests(engine/gate "bandsplit_engine;PkgConfig::highway")
+bandsplit_tests(engine/dynamics "bandsplit_engine;PkgConfig::highway")
+bandsplit_tests(engine/noise bandsplit_engine)
 bandsplit_tests(engine/analysis "bandsplit_engine;PkgConfig::highway")
 bandsplit_tests(protocol bandsplit_protocol)
 bandsplit_tests(protocol/osc bandsplit_protocol)

@@ -3,8 +3,8 @@
 #include <CLI/CLI.hpp>
 #include <iostream>
 
-#include "engine/named_choice.hpp"
-#include "protocol/message.hpp"
+#include "engine/support/text.hpp"
+#include "protocol/osc/message.hpp"
 
 namespace bandsplit {
 namespace {

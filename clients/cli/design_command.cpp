@@ -8,7 +8,7 @@
 #include "clients/cli/plot/bank_plot.hpp"
 #include "clients/cli/settings_flags.hpp"
 #include "engine/bank/resolution.hpp"
-#include "engine/named_choice.hpp"
+#include "engine/support/text.hpp"
 
 namespace bandsplit {
 namespace {

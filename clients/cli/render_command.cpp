@@ -7,10 +7,10 @@
 #include "clients/cli/files/audio_writer.hpp"
 #include "clients/cli/files/progress.hpp"
 #include "clients/cli/settings_flags.hpp"
-#include "engine/gate/noise_profile.hpp"
-#include "protocol/offline_host.hpp"
-#include "protocol/parameters/rows.hpp"
-#include "protocol/startup.hpp"
+#include "engine/noise/noise_profile.hpp"
+#include "engine/noise/thresholds.hpp"
+#include "protocol/control/offline_host.hpp"
+#include "protocol/presets/startup.hpp"
 
 namespace bandsplit {
 namespace {
@@ -61,8 +61,7 @@ std::shared_ptr<const NoiseProfile> learnNoiseFile(const std::string& path) {
 Settings renderSettings(const RenderFlags& flags, const StreamFormat& format) {
     Settings settings = settingsFromFlags({}, flags.settings.preset, {}, format, offlinePresets());
     if (!flags.noisePath.empty()) {
-        settings.gate.noise = learnNoiseFile(flags.noisePath);
-        setThresholdsFromNoise({settings, format});
+        useNoiseProfile(settings, learnNoiseFile(flags.noisePath), format.rateHz);
     }
     return settingsFromFlags(std::move(settings), "", flags.settings.setLines, format, offlinePresets());
 }

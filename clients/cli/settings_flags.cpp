@@ -1,8 +1,8 @@
 #include "clients/cli/settings_flags.hpp"
 
-#include "engine/named_choice.hpp"
-#include "protocol/saved_presets.hpp"
-#include "protocol/startup.hpp"
+#include "engine/support/text.hpp"
+#include "protocol/presets/saved_presets.hpp"
+#include "protocol/presets/startup.hpp"
 
 namespace bandsplit {
 

@@ -5,7 +5,7 @@
 
 #include "clients/cli/command.hpp"
 #include "engine/settings.hpp"
-#include "protocol/presets.hpp"
+#include "protocol/presets/presets.hpp"
 
 namespace bandsplit {
 

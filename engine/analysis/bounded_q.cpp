@@ -6,7 +6,7 @@
 #include <stdexcept>
 
 #include "engine/analysis/half_bands.hpp"
-#include "engine/named_choice.hpp"
+#include "engine/support/text.hpp"
 
 namespace bandsplit {
 namespace {

@@ -5,15 +5,15 @@
 #include <numeric>
 #include <stdexcept>
 
-#include "engine/analysis/analysis_kernels.hpp"
+#include "engine/dsp/analysis_kernels.hpp"
 #include "engine/dsp/decibels.hpp"
-#include "engine/named_choice.hpp"
+#include "engine/support/text.hpp"
 
 namespace bandsplit {
 namespace {
 
 /// 256 MB. Only a minval near 0 keeps that many.
-constexpr std::size_t kMostKernelCoefficients = std::size_t{1} << 25U;
+constexpr std::size_t kMaxKernelCoefficients = std::size_t{1} << 25U;
 
 std::vector<std::size_t> temporalKernelLengths(const ConstantQSpec& spec, const std::vector<double>& frequenciesHz) {
     const double q = 1 / (std::exp2(1.0 / spec.binsPerOctave) - 1);
@@ -115,9 +115,9 @@ void ConstantQ::Kernels::keepAboveThreshold(const AlignedBuffer<Complex>& kernel
     while (last > centreBin && drop(last)) --last;
 
     runs.push_back({first, static_cast<std::size_t>(last - first + 1)});
-    if (coefficients.size() + runs.back().count > kMostKernelCoefficients) {
+    if (coefficients.size() + runs.back().count > kMaxKernelCoefficients) {
         throw std::invalid_argument("a minval of " + numberText(minval) + " keeps more than " +
-                                    std::to_string(kMostKernelCoefficients) + " coefficients: take a higher one");
+                                    std::to_string(kMaxKernelCoefficients) + " coefficients: take a higher one");
     }
     double kept = 0;
     for (std::ptrdiff_t bin = first; bin <= last; ++bin) {

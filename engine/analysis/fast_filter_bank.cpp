@@ -5,8 +5,8 @@
 #include <cmath>
 #include <stdexcept>
 
-#include "engine/analysis/analysis_kernels.hpp"
 #include "engine/analysis/half_bands.hpp"
+#include "engine/dsp/analysis_kernels.hpp"
 #include "engine/dsp/decibels.hpp"
 
 namespace bandsplit {

@@ -5,7 +5,7 @@
 #include <span>
 #include <vector>
 
-#include "engine/dsp/decibels.hpp"
+#include "engine/dsp/slope.hpp"
 #include "engine/settings.hpp"
 
 namespace bandsplit {
@@ -41,7 +41,7 @@ public:
 
 private:
     float rise(std::size_t i) const {
-        return static_cast<float>(0.5 - 0.5 * std::cos(kPi * static_cast<double>(i) / static_cast<double>(length_)));
+        return static_cast<float>(hannSlope(static_cast<double>(i) / static_cast<double>(length_)));
     }
 
     std::size_t length_;

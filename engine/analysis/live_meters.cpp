@@ -14,7 +14,7 @@
 
 namespace bandsplit {
 
-struct LiveMeters::Parts {
+struct LiveMeters::State {
     template <typename Levels>
     struct BehindFader {
         GapFader fader;
@@ -76,14 +76,14 @@ struct LiveMeters::Parts {
     std::optional<BehindFader<LiveSpectrum>> spectrum;
 };
 
-LiveMeters::LiveMeters(const Settings& settings, const StreamFormat& format) : parts_(std::make_unique<Parts>()) {
+LiveMeters::LiveMeters(const Settings& settings, const StreamFormat& format) : state_(std::make_unique<State>()) {
     configure(settings, format);
 }
 
 LiveMeters::~LiveMeters() = default;
 
 void LiveMeters::configure(const Settings& settings, const StreamFormat& format) {
-    Parts& p = *parts_;
+    State& p = *state_;
     const bool newFormat = std::exchange(p.format, format) != format;
     const bool newMethod = std::exchange(p.method, settings.analysisMethod) != settings.analysisMethod;
     const bool newSource = std::exchange(p.source, settings.analysisSource) != settings.analysisSource;
@@ -96,29 +96,29 @@ void LiveMeters::configure(const Settings& settings, const StreamFormat& format)
 }
 
 void LiveMeters::setActive(Meter meter, bool active) {
-    if (std::exchange(parts_->progressOf(meter).active, active) != active) parts_->restart(meter);
+    if (std::exchange(state_->progressOf(meter).active, active) != active) state_->restart(meter);
 }
 
-bool LiveMeters::isAnyActive() const { return std::ranges::any_of(parts_->progress, &Parts::Progress::active); }
+bool LiveMeters::isAnyActive() const { return std::ranges::any_of(state_->progress, &State::Progress::active); }
 
 void LiveMeters::hear(const TappedAudio& audio) {
-    Parts& p = *parts_;
+    State& p = *state_;
     const FlushDenormals flush;
     if (audio.input.size() != p.format.channels) return;
     if (p.inputPeaks) p.inputPeaks->push(audio.input);
     if (p.outputPeaks) p.outputPeaks->push(audio.output);
     if (p.bands) p.bands->push(audio.input, audio.afterGap);
     if (p.spectrum) p.spectrum->push(p.source == AnalysisSource::input ? audio.input : audio.output, audio.afterGap);
-    for (Parts::Progress& progress : p.progress) progress.heard += progress.active ? audio.frames() : 0;
+    for (State::Progress& progress : p.progress) progress.heard += progress.active ? audio.frames() : 0;
 }
 
 bool LiveMeters::isWarm(Meter meter) const {
-    return static_cast<double>(parts_->progressOf(meter).heard) >= parts_->warmUpSeconds(meter) * parts_->format.rateHz;
+    return static_cast<double>(state_->progressOf(meter).heard) >= state_->warmUpSeconds(meter) * state_->format.rateHz;
 }
 
 std::vector<float> LiveMeters::read(Meter meter) {
     const FlushDenormals flush;
-    std::vector<float> levels = parts_->powers(meter);
+    std::vector<float> levels = state_->powers(meter);
     for (float& level : levels) level = std::max(kLiveFloorDb, static_cast<float>(powerToDb(level)));
     return levels;
 }

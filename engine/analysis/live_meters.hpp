@@ -3,7 +3,7 @@
 #include <memory>
 #include <vector>
 
-#include "engine/audio_tap.hpp"
+#include "engine/live/audio_tap.hpp"
 #include "engine/settings.hpp"
 
 namespace bandsplit {
@@ -42,8 +42,8 @@ public:
     std::vector<float> read(Meter meter);
 
 private:
-    struct Parts;
-    std::unique_ptr<Parts> parts_;
+    struct State;
+    std::unique_ptr<State> state_;
 };
 
 inline constexpr float kLiveFloorDb = -140;

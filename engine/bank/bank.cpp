@@ -35,7 +35,7 @@ void Bank::design(EdgeCache& cache) {
         byHalfTaps[shapes_.halfTaps(activeEdges_)].push_back({activeEdges_, radians});
     }
     for (const auto& [halfTaps, edges] : byHalfTaps) {
-        if (edges.size() > kMostDenseEdges) {
+        if (edges.size() > kMaxDenseEdges) {
             groups_.emplace_back(edges, cache.groupTaper(spec().window, halfTaps));
             continue;
         }

@@ -24,7 +24,8 @@ public:
     ~Bank();
 
     /// Up to this many edges of one length are stored tap by tap. More go into an EdgeGroup, which is then quicker.
-    static constexpr std::size_t kMostDenseEdges = 32;
+    static constexpr std::size_t kMaxDenseEdges = 32;
+    static constexpr std::size_t kMostDenseEdges = kMaxDenseEdges;  // its name in 0.1
 
     const BandShapes& shapes() const { return shapes_; }
     const BankSpec& spec() const { return shapes_.spec(); }

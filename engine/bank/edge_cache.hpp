@@ -6,7 +6,7 @@
 
 #include "engine/dsp/aligned_buffer.hpp"
 #include "engine/dsp/window.hpp"
-#include "engine/recent_cache.hpp"
+#include "engine/support/recent_cache.hpp"
 
 namespace bandsplit {
 

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <stdexcept>
 
-#include "engine/named_choice.hpp"
+#include "engine/support/text.hpp"
 
 namespace bandsplit {
 namespace {

@@ -2,7 +2,7 @@
 #include <cmath>
 
 #include "engine/bank/layout.hpp"
-#include "engine/named_choice.hpp"
+#include "engine/support/named_choice.hpp"
 
 namespace bandsplit {
 namespace {

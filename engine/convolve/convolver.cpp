@@ -10,14 +10,14 @@ namespace bandsplit {
 namespace {
 
 /// Up to here, the products that a tail saves are cheaper than its two extra FFTs.
-constexpr std::size_t kMostRowsWithoutTail = 40;
+constexpr std::size_t kMaxRowsWithoutTail = 40;
 
 }  // namespace
 
 // With n hops to a tail block the work is n + rows / n, which is least at the square root.
 ConvolverShape::ConvolverShape(const Geometry& geometry)
     : head{0, geometry.hop, divideRoundingUp(geometry.taps, geometry.hop)}, tail{0, geometry.hop, 0} {
-    if (head.rows <= kMostRowsWithoutTail) return;
+    if (head.rows <= kMaxRowsWithoutTail) return;
     head.rows = std::bit_floor(static_cast<std::size_t>(std::sqrt(static_cast<double>(head.rows))));
     tail.firstTap = tail.block = head.rows * geometry.hop;
     tail.rows = divideRoundingUp(geometry.taps - tail.firstTap, tail.block);

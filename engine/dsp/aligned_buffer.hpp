@@ -1,9 +1,11 @@
 #pragma once
 
-#include <complex>
 #include <cstddef>
 #include <new>
 #include <vector>
+
+#include "engine/dsp/complex.hpp"
+#include "engine/support/rounding.hpp"
 
 namespace bandsplit {
 
@@ -27,10 +29,6 @@ struct AlignedAllocator {
 
 template <typename T>
 using AlignedBuffer = std::vector<T, AlignedAllocator<T>>;
-
-using Complex = std::complex<float>;
-
-constexpr std::size_t divideRoundingUp(std::size_t count, std::size_t step) { return (count + step - 1) / step; }
 
 /// The least count from `count` up after which the next element is aligned again.
 template <typename T>

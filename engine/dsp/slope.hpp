@@ -10,6 +10,9 @@
 
 namespace bandsplit {
 
+/// Half a cosine: 0 up to `done` = 0, and 1 from `done` = 1.
+inline double hannSlope(double done) { return 0.5 - 0.5 * std::cos(kPi * std::clamp(done, 0.0, 1.0)); }
+
 /// A way from 0 at frame `start` to 1 at frame start + length.
 struct Slope {
     enum class Shape { hann, straight };

@@ -6,7 +6,7 @@
 
 #include "engine/dsp/decibels.hpp"
 #include "engine/dsp/fft.hpp"
-#include "engine/named_choice.hpp"
+#include "engine/support/named_choice.hpp"
 
 namespace bandsplit {
 namespace {

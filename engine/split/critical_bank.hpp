@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "engine/split/precise_fft.hpp"
+#include "engine/dsp/precise_fft.hpp"
 #include "engine/split/splitter.hpp"
 
 namespace bandsplit {

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "engine/bank/bank.hpp"
-#include "engine/split/fir_kernels.hpp"
+#include "engine/dsp/fir_kernels.hpp"
 
 namespace bandsplit {
 

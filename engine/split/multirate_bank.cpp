@@ -104,7 +104,7 @@ void MultirateSplitter::step(Channels input, std::span<const Channels> bands) {
 
 MultirateMerger::MultirateMerger(SplitPlan plan, std::size_t channels)
     : plan_(std::move(plan)),
-      stretch_(std::min<std::size_t>(8, 4 * kMostSplitFftSize / plan_.fftSize)),
+      stretch_(std::min<std::size_t>(8, 4 * kMaxSplitFftSize / plan_.fftSize)),
       fft_(stretch_ * plan_.fftSize),
       slope_(frameSlope(FrameShape::hann, fft_.size() / 2)),
       signals_(signalCount(plan_, channels)),

@@ -83,9 +83,9 @@ std::uint64_t SplitPlan::streamFrames(const BandStream& stream, std::uint64_t fr
 
 SplitPlan planSplit(const BankSpec& spec, SplitMethod method, FrameShape frame, std::size_t fftSize,
                     bool complexSignal) {
-    const std::size_t usualSize = std::clamp<std::size_t>(std::bit_ceil(2 * spec.taps), 1024, kMostSplitFftSize);
+    const std::size_t usualSize = std::clamp<std::size_t>(std::bit_ceil(2 * spec.taps), 1024, kMaxSplitFftSize);
     SplitPlan plan{method, frame, complexSignal, fftSize == 0 ? usualSize : fftSize, spec.taps};
-    if (!std::has_single_bit(plan.fftSize) || plan.fftSize < kLeastSplitFftSize || plan.fftSize > kMostSplitFftSize) {
+    if (!std::has_single_bit(plan.fftSize) || plan.fftSize < kLeastSplitFftSize || plan.fftSize > kMaxSplitFftSize) {
         throw std::invalid_argument("the FFT size must be a power of two from 16 to 1048576");
     }
     if (method == SplitMethod::critical) {

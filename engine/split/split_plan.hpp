@@ -18,7 +18,8 @@ enum class FrameShape { hann, triangle, rectangle };
 inline constexpr std::array<std::string_view, 3> kFrameShapeNames{"hann", "triangle", "rectangle"};
 
 inline constexpr std::size_t kLeastSplitFftSize = 16;
-inline constexpr std::size_t kMostSplitFftSize = 1 << 20;
+inline constexpr std::size_t kMaxSplitFftSize = 1 << 20;
+inline constexpr std::size_t kMostSplitFftSize = kMaxSplitFftSize;  // its name in 0.1
 
 /// One band as a signal in time. Its rate is the input's times size / SplitPlan::fftSize.
 struct BandStream {

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <stdexcept>
 
-#include "engine/dsp/decibels.hpp"
+#include "engine/dsp/slope.hpp"
 #include "engine/split/critical_bank.hpp"
 #include "engine/split/direct_splitter.hpp"
 #include "engine/split/multirate_bank.hpp"
@@ -60,7 +60,7 @@ AlignedBuffer<float> frameSlope(FrameShape frame, std::size_t hop) {
     AlignedBuffer<float> slope(hop, 1);
     for (std::size_t i = 0; i < hop && frame != FrameShape::rectangle; ++i) {
         const double share = static_cast<double>(i) / static_cast<double>(hop);
-        slope[i] = static_cast<float>(frame == FrameShape::hann ? 0.5 - 0.5 * std::cos(kPi * share) : share);
+        slope[i] = static_cast<float>(frame == FrameShape::hann ? hannSlope(share) : share);
     }
     return slope;
 }

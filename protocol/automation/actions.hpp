@@ -2,17 +2,18 @@
 
 #include <optional>
 
-#include "protocol/automation/desk.hpp"
+#include "protocol/control/control_state.hpp"
 
 namespace bandsplit {
 
 /// Carries out a parameter of the automation role, given checked arguments. Throws std::invalid_argument or
 /// ScriptError.
-void runAction(Desk& desk, const Parameter& parameter, const Arguments& arguments, const Occasion& occasion);
+void runAction(ControlState& state, const Parameter& parameter, const Arguments& arguments,
+               const ChangeContext& context);
 
 /// Applies the loaded script's untimed lines, and plays the rest with time 0 on `inputFrame`, or else as soon as those
 /// have faded in. Throws as runAction() does.
-void startScript(Desk& desk, const Occasion& occasion, std::optional<Frame> inputFrame);
+void startScript(ControlState& state, const ChangeContext& context, std::optional<Frame> inputFrame);
 
 /// The value of a parameter of that role that can be read.
 Arguments readPlayback(const Playback& playback, const Parameter& parameter);

@@ -8,14 +8,14 @@ namespace {
 /// A script that is shorter plays once.
 constexpr double kShortestLoopSeconds = 0.001;
 
-/// All at once, which needs one copy of the desk. Only if that fails, line by line.
-void playWhatPasses(Desk& desk, const Script& script, std::span<const ScriptLine> lines, const Occasion& occasion,
-                    std::vector<Outcome>& outcomes) {
+/// All at once, which needs one copy of the state. Only if that fails, line by line.
+void playWhatPasses(ControlState& state, const Script& script, std::span<const ScriptLine> lines,
+                    const ChangeContext& context, std::vector<Outcome>& outcomes) {
     if (lines.empty()) return;
     try {
-        Desk changed = desk;
-        applyTimedLines(changed, script, lines, occasion);
-        desk = std::move(changed);
+        ControlState changed = state;
+        applyTimedLines(changed, script, lines, context);
+        state = std::move(changed);
         Outcome& outcome = outcomes.emplace_back();
         for (const ScriptLine& line : lines) outcome.messages.push_back(line.message);
     } catch (const ScriptError& error) {
@@ -23,7 +23,7 @@ void playWhatPasses(Desk& desk, const Script& script, std::span<const ScriptLine
             outcomes.push_back({0, {lines[0].message}, 0, Refusal(lines[0].message.address, error.what())});
             return;
         }
-        for (const ScriptLine& line : lines) playWhatPasses(desk, script, {&line, 1}, occasion, outcomes);
+        for (const ScriptLine& line : lines) playWhatPasses(state, script, {&line, 1}, context, outcomes);
     }
 }
 
@@ -38,23 +38,23 @@ Frame nextScriptFrame(const Playback& playback, const Geometry& geometry) {
            static_cast<Frame>(geometry.latency());
 }
 
-void playDueLines(Desk& desk, const Occasion& occasion, std::vector<Outcome>& outcomes) {
-    const Geometry geometry(desk.settings, occasion.format);
-    const auto isDue = [&] { return nextScriptFrame(desk.playback, geometry) <= occasion.frame; };
+void playDueLines(ControlState& state, const ChangeContext& context, std::vector<Outcome>& outcomes) {
+    const Geometry geometry(state.settings, context.format);
+    const auto isDue = [&] { return nextScriptFrame(state.playback, geometry) <= context.frame; };
     while (isDue()) {
-        const auto playing = desk.playback.playing;
+        const auto playing = state.playback.playing;
         const Script& script = playing->script;
-        std::size_t& next = desk.playback.nextLine;
+        std::size_t& next = state.playback.nextLine;
         if (next < script.timed.size()) {
             const std::size_t first = next;
             while (next < script.timed.size() && isDue()) ++next;
-            playWhatPasses(desk, script, std::span(script.timed).subspan(first, next - first), occasion, outcomes);
-        } else if (desk.playback.loop && playing->seconds >= kShortestLoopSeconds) {
-            ++desk.playback.pass;
+            playWhatPasses(state, script, std::span(script.timed).subspan(first, next - first), context, outcomes);
+        } else if (state.playback.loop && playing->seconds >= kShortestLoopSeconds) {
+            ++state.playback.pass;
             next = 0;
-            playWhatPasses(desk, script, script.untimed, occasion, outcomes);
+            playWhatPasses(state, script, script.untimed, context, outcomes);
         } else {
-            desk.playback.playing.reset();
+            state.playback.playing.reset();
         }
     }
 }

@@ -2,16 +2,16 @@
 
 #include <vector>
 
-#include "protocol/automation/desk.hpp"
-#include "protocol/controller.hpp"
+#include "protocol/control/control_state.hpp"
+#include "protocol/control/controller.hpp"
 
 namespace bandsplit {
 
 /// The output frame of the script's next line, or of the end of its pass; kForever if none is playing.
 Frame nextScriptFrame(const Playback& playback, const Geometry& geometry);
 
-/// Applies every line that is due by the occasion's frame, and loops or stops at the end. A line can still be refused,
+/// Applies every line that is due by the context's frame, and loops or stops at the end. A line can still be refused,
 /// if a client has changed the settings since the check; it is then left out. Reports both kinds in `outcomes`.
-void playDueLines(Desk& desk, const Occasion& occasion, std::vector<Outcome>& outcomes);
+void playDueLines(ControlState& state, const ChangeContext& context, std::vector<Outcome>& outcomes);
 
 }  // namespace bandsplit

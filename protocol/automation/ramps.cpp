@@ -5,13 +5,13 @@
 #include <set>
 #include <stdexcept>
 
-#include "engine/dsp/decibels.hpp"
+#include "engine/dsp/slope.hpp"
 #include "engine/score.hpp"
 
 namespace bandsplit {
 namespace {
 
-constexpr std::ptrdiff_t kMostMovingEdges = 64;  // each one lays the bands out anew
+constexpr std::ptrdiff_t kMaxMovingEdges = 64;  // each one lays the bands out anew
 constexpr double kDbPerPiece = 1.0 / 3;
 constexpr double kShortestPieceSeconds = 256 / kReferenceRateHz;
 constexpr double kLongestPieceSeconds = 0.025;
@@ -26,7 +26,7 @@ NumberKey numberKey(const Target& target) {
 double valueAt(const Ramps::Ramp& ramp, Frame frame) {
     if (frame >= ramp.end) return ramp.to;
     double done = std::max(0.0, static_cast<double>(frame - ramp.start) / static_cast<double>(ramp.end - ramp.start));
-    if (ramp.smooth) done = 0.5 - 0.5 * std::cos(kPi * done);
+    if (ramp.smooth) done = hannSlope(done);
     return ramp.target.parameter->inOctaves ? ramp.from * std::pow(ramp.to / ramp.from, done)
                                             : std::lerp(ramp.from, ramp.to, done);
 }
@@ -74,7 +74,7 @@ void Ramps::add(const std::vector<Ramp>& ramps) {
     ramps_.insert(ramps_.end(), ramps.begin(), ramps.end());
     const auto edges = std::count_if(ramps_.begin(), ramps_.end(),
                                      [](const Ramp& ramp) { return ramp.target.parameter->betweenBands; });
-    if (edges > kMostMovingEdges) throw std::invalid_argument("at most 64 edges can move at once");
+    if (edges > kMaxMovingEdges) throw std::invalid_argument("at most 64 edges can move at once");
 }
 
 void Ramps::yieldTo(const std::vector<Target>& targets, Subject<const Settings> subject) {

@@ -9,50 +9,50 @@ namespace bandsplit {
 namespace {
 
 /// Each latency in the forecast has all its buffers allocated.
-constexpr int kMostLatenciesAhead = 2;
+constexpr int kMaxLatenciesAhead = 2;
 
 }  // namespace
 
-Timeline::Timeline(Settings settings, Occasion occasion) : occasion_(std::move(occasion)) {
+Timeline::Timeline(Settings settings, ChangeContext context) : context_(std::move(context)) {
     present_.cue = {std::make_shared<const Settings>(std::move(settings)), 0, revisions_, 0, revisions_};
 }
 
-Occasion Timeline::occasionNow() const {
+ChangeContext Timeline::contextNow() const {
     const auto block = static_cast<Frame>(geometryAt(present_).block());
-    Occasion occasion = occasion_;
-    occasion.frame = (now_ + block - 1) / block * block;  // the first that the engine has not yet computed
-    occasion.rampsFrom = present_.cue.glideEnd;
-    return occasion;
+    ChangeContext context = context_;
+    context.frame = (now_ + block - 1) / block * block;  // the first that the engine has not yet computed
+    context.rampsFrom = present_.cue.glideEnd;
+    return context;
 }
 
-Timeline::Moment Timeline::afterChange(const Moment& before, Desk desk, Frame frame) {
-    Moment moment{before.cue, std::move(desk.ramps), std::move(desk.playback), before.queueDone, before.nextChangeFrom};
-    Cue& cue = moment.cue;
+Timeline::Step Timeline::afterChange(const Step& before, ControlState state, Frame frame) {
+    Step step{before.cue, std::move(state.ramps), std::move(state.playback), before.queueDone, before.nextChangeFrom};
+    Cue& cue = step.cue;
     cue.revision = ++revisions_;
     cue.changedAt = frame;
-    cue.ramping = !moment.ramps.empty();
-    if (desk.settings != *cue.settings) {
-        cue.settings = std::make_shared<const Settings>(std::move(desk.settings));
+    cue.ramping = !step.ramps.empty();
+    if (state.settings != *cue.settings) {
+        cue.settings = std::make_shared<const Settings>(std::move(state.settings));
         cue.fades = cue.revision;
     }
-    return moment;
+    return step;
 }
 
-void Timeline::commit(Desk desk, Outcome outcome) {
-    Moment moment = afterChange(present_, std::move(desk), occasionNow().frame);
-    if (!outcome.messages.empty() || outcome.refusal) moment.outcomes.push_back(std::move(outcome));
+void Timeline::commit(ControlState state, Outcome outcome) {
+    Step step = afterChange(present_, std::move(state), contextNow().frame);
+    if (!outcome.messages.empty() || outcome.refusal) step.outcomes.push_back(std::move(outcome));
     future_.clear();
     completeUntil_ = 0;
-    makePresent(std::move(moment));
+    makePresent(std::move(step));
 }
 
-void Timeline::makePresent(Moment moment) {
-    for (Outcome& outcome : moment.outcomes) {
-        outcome.revision = moment.cue.revision;
+void Timeline::makePresent(Step step) {
+    for (Outcome& outcome : step.outcomes) {
+        outcome.revision = step.cue.revision;
         outcomes_.push_back(std::move(outcome));
     }
-    moment.outcomes.clear();
-    present_ = std::move(moment);
+    step.outcomes.clear();
+    present_ = std::move(step);
     while (!queue_.empty() && queue_.begin()->first <= present_.queueDone) {
         const QueueSize size = sizeOf(queue_.begin()->second.messages);
         queueSize_ = {queueSize_.messages - size.messages, queueSize_.bytes - size.bytes};
@@ -81,12 +81,12 @@ void Timeline::enqueue(Frame frame, std::vector<Message> messages, Sender sender
     isCutBack_ = true;
 }
 
-Outcome Timeline::applyQueued(Desk& desk, const Queued& queued, const Occasion& occasion) {
+Outcome Timeline::applyQueued(ControlState& state, const Queued& queued, const ChangeContext& context) {
     Outcome outcome{queued.sender, queued.messages};
     try {
-        Desk changed = desk;
-        applyChange(changed, queued.messages, occasion);
-        desk = std::move(changed);
+        ControlState changed = state;
+        applyChange(changed, queued.messages, context);
+        state = std::move(changed);
     } catch (const Refusal& refusal) {
         outcome.refusal = refusal;
     }
@@ -94,74 +94,73 @@ Outcome Timeline::applyQueued(Desk& desk, const Queued& queued, const Occasion& 
 }
 
 void Timeline::settle() {
-    Desk changed = desk();
-    Occasion occasion = occasionNow();
-    occasion.source = Occasion::Source::timedClient;
+    ControlState changed = state();
+    ChangeContext context = contextNow();
+    context.source = ChangeContext::Source::timedClient;
     std::vector<Outcome> outcomes;
     outcomes.reserve(queue_.size());
-    for (const auto& [key, queued] : queue_) outcomes.push_back(applyQueued(changed, queued, occasion));
+    for (const auto& [key, queued] : queue_) outcomes.push_back(applyQueued(changed, queued, context));
     queue_.clear();
     queueSize_ = {};
-    changed.ramps.moveTo(kForever, {changed.settings, occasion.format});
+    changed.ramps.moveTo(kForever, {changed.settings, context.format});
     changed.playback.playing.reset();
     commit(std::move(changed), {});
     present_.outcomes = std::move(outcomes);
     makePresent(present_);
 }
 
-Frame Timeline::nextEventFrame(const Moment& moment) const {
-    const auto queued = queue_.upper_bound(moment.queueDone);
-    return std::min(nextScriptFrame(moment.playback, geometryAt(moment)),
+Frame Timeline::nextEventFrame(const Step& step) const {
+    const auto queued = queue_.upper_bound(step.queueDone);
+    return std::min(nextScriptFrame(step.playback, geometryAt(step)),
                     queued == queue_.end() ? kForever : queued->first.first);
 }
 
-Timeline::Moment Timeline::afterEvents(const Moment& before, Frame frame) {
-    Desk desk = deskAt(before);
-    Occasion occasion = occasion_;
-    occasion.frame = frame;
-    occasion.rampsFrom = before.cue.glideEnd;
+Timeline::Step Timeline::afterEvents(const Step& before, Frame frame) {
+    ControlState state = stateAt(before);
+    ChangeContext context = context_;
+    context.frame = frame;
+    context.rampsFrom = before.cue.glideEnd;
     std::vector<Outcome> outcomes;
 
-    occasion.source = Occasion::Source::script;
-    playDueLines(desk, occasion, outcomes);
-    occasion.source = Occasion::Source::timedClient;
+    context.source = ChangeContext::Source::script;
+    playDueLines(state, context, outcomes);
+    context.source = ChangeContext::Source::timedClient;
     QueueKey done = before.queueDone;
     for (auto queued = queue_.upper_bound(done); queued != queue_.end() && queued->first.first <= frame; ++queued) {
-        outcomes.push_back(applyQueued(desk, queued->second, occasion));
+        outcomes.push_back(applyQueued(state, queued->second, context));
         done = queued->first;
     }
 
-    Moment moment = afterChange(before, std::move(desk), frame);
-    moment.cue.start = frame;
-    moment.queueDone = done;
-    moment.outcomes = std::move(outcomes);
-    if (moment.cue.fades != before.cue.fades)
-        moment.nextChangeFrom = frame + static_cast<Frame>(geometryAt(moment).block());
-    return moment;
+    Step step = afterChange(before, std::move(state), frame);
+    step.cue.start = frame;
+    step.queueDone = done;
+    step.outcomes = std::move(outcomes);
+    if (step.cue.fades != before.cue.fades) step.nextChangeFrom = frame + static_cast<Frame>(geometryAt(step).block());
+    return step;
 }
 
-Timeline::Moment Timeline::afterRampPiece(const Moment& before, Frame start) const {
-    Moment moment{before.cue, before.ramps, before.playback, before.queueDone, before.nextChangeFrom};
+Timeline::Step Timeline::afterRampPiece(const Step& before, Frame start) const {
+    Step step{before.cue, before.ramps, before.playback, before.queueDone, before.nextChangeFrom};
     Settings settings = *before.cue.settings;
-    moment.cue.start = start;
-    moment.cue.glideEnd = moment.ramps.pieceEnd(start, geometryAt(before));
-    moment.ramps.moveTo(moment.cue.glideEnd, {settings, occasion_.format});
-    moment.cue.settings = std::make_shared<const Settings>(std::move(settings));
-    return moment;
+    step.cue.start = start;
+    step.cue.glideEnd = step.ramps.pieceEnd(start, geometryAt(before));
+    step.ramps.moveTo(step.cue.glideEnd, {settings, context_.format});
+    step.cue.settings = std::make_shared<const Settings>(std::move(settings));
+    return step;
 }
 
 void Timeline::forecast(Frame until) {
     int latencies = 0;
-    const auto countLatency = [&](const Moment& before, const Moment& after) {
+    const auto countLatency = [&](const Step& before, const Step& after) {
         if (before.cue.fades != after.cue.fades && geometryAt(before) != geometryAt(after)) ++latencies;
     };
     for (std::size_t i = 0; i < future_.size(); ++i) countLatency(i == 0 ? present_ : future_[i - 1], future_[i]);
     while (true) {
-        const Moment& last = future_.empty() ? present_ : future_.back();
+        const Step& last = future_.empty() ? present_ : future_.back();
         const Frame changeAt = std::max({nextEventFrame(last), last.nextChangeFrom, last.cue.start});
         const Frame pieceAt = std::max({last.ramps.firstStart(), last.cue.glideEnd, last.cue.start});
         completeUntil_ = std::min(changeAt, pieceAt);
-        if (completeUntil_ > until || latencies == kMostLatenciesAhead) return;
+        if (completeUntil_ > until || latencies == kMaxLatenciesAhead) return;
         future_.push_back(changeAt <= pieceAt ? afterEvents(last, changeAt) : afterRampPiece(last, pieceAt));
         countLatency(last, future_.back());
     }
@@ -181,9 +180,9 @@ bool Timeline::advance(Frame now, Frame horizon) {
 
 std::vector<Cue> Timeline::cues() const {
     std::vector<Cue> cues{present_.cue};
-    for (const Moment& moment : future_) {
-        // A moment that only starts a ramp or ends a script needs no cue of its own.
-        if (moment.cue.settings != cues.back().settings) cues.push_back(moment.cue);
+    for (const Step& step : future_) {
+        // A step that only starts a ramp or ends a script needs no cue of its own.
+        if (step.cue.settings != cues.back().settings) cues.push_back(step.cue);
     }
     return cues;
 }

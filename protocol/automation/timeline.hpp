@@ -4,13 +4,13 @@
 #include <map>
 #include <vector>
 
-#include "protocol/automation/desk.hpp"
-#include "protocol/controller.hpp"
+#include "protocol/control/control_state.hpp"
+#include "protocol/control/controller.hpp"
 
 namespace bandsplit {
 
-/// The present desk, and a forecast of what queued messages, the script and the ramps will make of it. The engine needs
-/// the forecast ahead of time. It is only that: a change to the present throws it away, and it is made again.
+/// The present state, and a forecast of what queued messages, the script and the ramps will make of it. The engine
+/// needs the forecast ahead of time. It is only that: a change to the present throws it away, and it is made again.
 class Timeline {
 public:
     struct QueueSize {
@@ -18,18 +18,18 @@ public:
         std::size_t bytes = 0;
     };
 
-    /// `occasion` gives the format, the presets and the cost check, which all outlive this.
-    Timeline(Settings settings, Occasion occasion);
+    /// `context` gives the format, the presets and the cost check, which all outlive this.
+    Timeline(Settings settings, ChangeContext context);
 
     const std::shared_ptr<const Settings>& settings() const { return present_.cue.settings; }
     const Playback& playback() const { return present_.playback; }
     Frame now() const { return now_; }
     bool isBusy() const { return nextEventFrame(present_) != kForever || !present_.ramps.empty(); }
 
-    /// A copy of the present to edit, the occasion to edit it on, and the way to make it the present.
-    Desk desk() const { return deskAt(present_); }
-    Occasion occasionNow() const;
-    void commit(Desk desk, Outcome outcome);
+    /// A copy of the present to edit, the context to edit it on, and the way to make it the present.
+    ControlState state() const { return stateAt(present_); }
+    ChangeContext contextNow() const;
+    void commit(ControlState state, Outcome outcome);
 
     static QueueSize sizeOf(std::span<const Message> messages);
     QueueSize queueSize() const { return queueSize_; }
@@ -52,7 +52,7 @@ private:
     };
 
     /// How things stand from one cue on.
-    struct Moment {
+    struct Step {
         Cue cue;
         Ramps ramps;
         Playback playback;
@@ -61,20 +61,20 @@ private:
         std::vector<Outcome> outcomes;
     };
 
-    static Desk deskAt(const Moment& moment) { return {*moment.cue.settings, moment.ramps, moment.playback}; }
-    static Outcome applyQueued(Desk& desk, const Queued& queued, const Occasion& occasion);
-    Geometry geometryAt(const Moment& moment) const { return {*moment.cue.settings, occasion_.format}; }
-    Frame nextEventFrame(const Moment& moment) const;
-    Moment afterChange(const Moment& before, Desk desk, Frame frame);
-    Moment afterEvents(const Moment& before, Frame frame);
-    Moment afterRampPiece(const Moment& before, Frame start) const;
+    static ControlState stateAt(const Step& step) { return {*step.cue.settings, step.ramps, step.playback}; }
+    static Outcome applyQueued(ControlState& state, const Queued& queued, const ChangeContext& context);
+    Geometry geometryAt(const Step& step) const { return {*step.cue.settings, context_.format}; }
+    Frame nextEventFrame(const Step& step) const;
+    Step afterChange(const Step& before, ControlState state, Frame frame);
+    Step afterEvents(const Step& before, Frame frame);
+    Step afterRampPiece(const Step& before, Frame start) const;
     void forecast(Frame until);
-    void makePresent(Moment moment);
+    void makePresent(Step step);
 
-    Occasion occasion_;
+    ChangeContext context_;
     Frame now_ = 0;
-    Moment present_;
-    std::deque<Moment> future_;
+    Step present_;
+    std::deque<Step> future_;
     Frame completeUntil_ = 0;
     bool isCutBack_ = false;
     std::map<QueueKey, Queued> queue_;

@@ -8,7 +8,7 @@
 #include <string_view>
 #include <vector>
 
-#include "protocol/message.hpp"
+#include "protocol/osc/message.hpp"
 
 namespace bandsplit {
 

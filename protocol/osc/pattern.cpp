@@ -4,7 +4,7 @@
 #include <bit>
 #include <cstdint>
 
-#include "protocol/message.hpp"
+#include "protocol/osc/message.hpp"
 
 namespace bandsplit {
 namespace {

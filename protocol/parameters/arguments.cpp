@@ -2,7 +2,8 @@
 #include <cmath>
 #include <optional>
 
-#include "engine/named_choice.hpp"
+#include "engine/support/named_choice.hpp"
+#include "engine/support/text.hpp"
 #include "protocol/parameters/parameter.hpp"
 #include "protocol/text/quantity.hpp"
 

@@ -1,7 +1,8 @@
 #include <stdexcept>
 
 #include "engine/dsp/decibels.hpp"
-#include "engine/named_choice.hpp"
+#include "engine/noise/thresholds.hpp"
+#include "engine/support/text.hpp"
 #include "protocol/parameters/rows.hpp"
 
 namespace bandsplit {
@@ -45,7 +46,7 @@ void setEdge(Writing subject, const Arguments& arguments) {
     }
     edgesHz[edge] = hz;
     changeLayout(subject.settings, layoutFromEdges(std::move(edgesHz)));
-    setThresholdsFromNoise(subject);
+    setThresholdsFromNoise(subject.settings, subject.format.rateHz);
 }
 
 void setSplit(Writing subject, const Arguments& arguments) {

@@ -1,5 +1,5 @@
-#include "engine/dsp/decibels.hpp"
-#include "engine/gate/noise_profile.hpp"
+#include "engine/noise/noise_profile.hpp"
+#include "engine/noise/thresholds.hpp"
 #include "protocol/parameters/rows.hpp"
 
 namespace bandsplit {
@@ -7,26 +7,14 @@ namespace {
 
 void setMultiple(Writing subject, const Arguments& arguments) {
     subject.settings.gate.multiple = fromArgument<float>(arguments[0]);
-    setThresholdsFromNoise(subject);
+    setThresholdsFromNoise(subject.settings, subject.format.rateHz);
 }
 
 void setProfile(Writing subject, const Arguments& arguments) {
-    subject.settings.gate.noise = std::make_shared<const NoiseProfile>(toFloats(arguments));
-    setThresholdsFromNoise(subject);
+    useNoiseProfile(subject.settings, std::make_shared<const NoiseProfile>(toFloats(arguments)), subject.format.rateHz);
 }
 
 }  // namespace
-
-void setThresholdsFromNoise(Writing subject) {
-    Settings& settings = subject.settings;
-    if (!settings.gate.noise) return;
-    const std::vector<float> levelsDb =
-        settings.gate.noise->bandLevelsDb(BandShapes(bankSpec(settings, subject.format.rateHz)));
-    const auto marginDb = static_cast<float>(amplitudeToDb(settings.gate.multiple));
-    for (std::size_t band = 0; band < levelsDb.size(); ++band) {
-        settings.bands[band].thresholdDb = std::clamp(levelsDb[band] + marginDb, kLowestThresholdDb, 0.0F);
-    }
-}
 
 std::vector<Parameter> gateParameters() {
     return {
@@ -68,7 +56,8 @@ std::vector<Parameter> gateParameters() {
         field<&GateSettings::learning>(
             {.address = "/noise/learn",
              .role = Role::transient,
-             .description = "1 starts to learn the noise; 0 ends the run and sets the thresholds."}),
+             .description = "1 starts to learn the noise; 0 ends the run and sets the thresholds.",
+             .keptByReset = true}),
         field<&GateSettings::adapt>(
             {.address = "/noise/adapt", .description = "Follows drifting noise, with or without a profile."}),
         field<&GateSettings::listen>({.address = "/noise/listen", .description = "Plays what the gate removes."}),
@@ -86,11 +75,13 @@ std::vector<Parameter> gateParameters() {
         {.address = "/noise/profile",
          .type = Type::numbers,
          .description = "The noise profile, as presets and state keep it. Setting it sets the thresholds.",
+         .keptByReset = true,
          .get =
              [](Reading s) {
                  return s.settings.gate.noise ? toArguments(s.settings.gate.noise->numbers()) : Arguments();
              },
          .set = setProfile,
+         .copy = [](const Settings& from, Settings& to) { to.gate.noise = from.gate.noise; },
          .isSaved = [](Reading s) { return s.settings.gate.noise != nullptr; }},
     };
 }

@@ -3,7 +3,8 @@
 
 #include "engine/bank/resolution.hpp"
 #include "engine/dsp/decibels.hpp"
-#include "engine/named_choice.hpp"
+#include "engine/noise/thresholds.hpp"
+#include "engine/support/text.hpp"
 #include "protocol/parameters/rows.hpp"
 
 namespace bandsplit {
@@ -13,7 +14,7 @@ bool isCustom(Reading subject) { return subject.settings.layout.name == "custom"
 
 void useLayout(Writing subject, Layout layout) {
     changeLayout(subject.settings, std::move(layout));
-    setThresholdsFromNoise(subject);
+    setThresholdsFromNoise(subject.settings, subject.format.rateHz);
 }
 
 void setLayoutName(Writing subject, const Arguments& arguments) {

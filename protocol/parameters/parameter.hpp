@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "engine/settings.hpp"
-#include "protocol/message.hpp"
+#include "protocol/osc/message.hpp"
 
 namespace bandsplit {
 
@@ -59,6 +59,7 @@ struct Parameter {
     bool inOctaves = false;     // ramps move in equal ratios
     bool openBelow = false;     // anything lower means `lowest`
     bool betweenBands = false;  // the last band has none
+    bool keptByReset = false;   // /preset/reset leaves it as it is
     /// The address of the parameter that this one is another scale for.
     std::string_view scaleOf;
 
@@ -66,6 +67,8 @@ struct Parameter {
     Arguments (*get)(Subject<const Settings>) = nullptr;
     /// Takes what checkArguments() gave. Throws std::invalid_argument with the reason.
     void (*set)(Subject<Settings>, const Arguments&) = nullptr;
+    /// Carries the value over with no side effect. Null unless the row stands for one member of the Settings.
+    void (*copy)(const Settings& from, Settings& to) = nullptr;
     /// For a setting that is not always saved.
     bool (*isSaved)(Subject<const Settings>) = nullptr;
 

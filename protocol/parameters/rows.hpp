@@ -20,9 +20,6 @@ std::vector<Parameter> hostParameters();
 using Reading = Subject<const Settings>;
 using Writing = Subject<Settings>;
 
-/// If there is a noise profile, sets every threshold to /gate/multiple times the noise in its band.
-void setThresholdsFromNoise(Writing subject);
-
 template <typename Value>
 Argument toArgument(Value value) {
     if constexpr (std::is_floating_point_v<Value>) {
@@ -70,6 +67,11 @@ auto& memberOf(Subject<SettingsType> subject, Value Owner::* member) {
 template <auto Member>
 Parameter field(Parameter row) {
     using Value = std::remove_reference_t<decltype(memberOf(std::declval<Writing>(), Member))>;
+    if (!row.isPerBand()) {
+        row.copy = [](const Settings& from, Settings& to) {
+            memberOf(Writing{to, {}}, Member) = memberOf(Reading{from, {}}, Member);
+        };
+    }
     if constexpr (std::is_enum_v<Value>) {
         static const std::vector<std::string_view> names = row.choices;
         row.type = Type::text;

@@ -5,7 +5,7 @@
 #include <charconv>
 #include <stdexcept>
 
-#include "engine/named_choice.hpp"
+#include "engine/support/text.hpp"
 #include "protocol/text/quantity.hpp"
 
 namespace bandsplit {

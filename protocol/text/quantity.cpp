@@ -7,7 +7,7 @@
 #include <stdexcept>
 #include <string>
 
-#include "engine/named_choice.hpp"
+#include "engine/support/text.hpp"
 
 namespace bandsplit {
 namespace {

@@ -1,25 +1,16 @@
 #include "protocol/text/script.hpp"
 
 #include <algorithm>
-#include <cerrno>
 #include <charconv>
-#include <cstdio>
-#include <cstring>
-#include <memory>
 #include <tuple>
 
-#include "engine/named_choice.hpp"
+#include "engine/support/text.hpp"
+#include "protocol/files/whole_file.hpp"
 #include "protocol/parameters/parameter.hpp"
 #include "protocol/text/lines.hpp"
 
 namespace bandsplit {
 namespace {
-
-constexpr std::size_t kLargestScriptBytes = std::size_t{256} << 20U;
-constexpr std::string_view kVersionMark = "# bandsplit ";
-// A saved file says where it ends, so that one cut short is not taken for a whole one.
-constexpr std::string_view kSavedMark = "# Saved settings, down to the line \"# end\".";
-constexpr std::string_view kEndMark = "# end";
 
 std::string_view trimmed(std::string_view text) {
     const std::size_t first = text.find_first_not_of(" \t");
@@ -89,37 +80,6 @@ Script parseScript(std::string_view bytes, std::string source) {
     return script;
 }
 
-std::string readTextFile(const std::string& path) {
-    const auto cannotRead = [&](const std::string& cause) {
-        return std::runtime_error("cannot read " + path + ": " + cause);
-    };
-    const std::unique_ptr<std::FILE, int (*)(std::FILE*)> file(std::fopen(path.c_str(), "rbe"), std::fclose);
-    if (!file) throw cannotRead(std::strerror(errno));
-    std::string bytes;
-    std::vector<char> chunk(1U << 16U);
-    while (std::feof(file.get()) == 0) {
-        bytes.append(chunk.data(), std::fread(chunk.data(), 1, chunk.size(), file.get()));
-        if (std::ferror(file.get()) != 0) throw cannotRead(std::strerror(errno));
-        if (bytes.size() > kLargestScriptBytes) throw cannotRead("it is larger than 256 MB");
-    }
-    return bytes;
-}
-
-Script readScriptFile(const std::string& path) { return parseScript(readTextFile(path), path); }
-
-std::string formatSettings(const Settings& settings) {
-    const StreamFormat withEverySplit{kReferenceRateHz, 1, kMaxSplits};
-    std::string text = std::string(kVersionMark) + std::to_string(kTextFormatVersion) + '\n' + std::string(kSavedMark) +
-                       "\n/noise/clear\n/preset/reset\n";
-    for (const Parameter& row : parameterTable()) {
-        if (row.role != Role::setting) continue;
-        for (std::size_t band = 0; band < (row.isPerBand() ? settings.bands.size() : 1); ++band) {
-            const Subject<const Settings> subject{settings, withEverySplit, band};
-            if (row.isSaved == nullptr || row.isSaved(subject))
-                text += formatLine({Target{&row, band}.address(), row.get(subject)}) + '\n';
-        }
-    }
-    return text + std::string(kEndMark) + '\n';
-}
+Script readScriptFile(const std::string& path) { return parseScript(readWholeFile(path), path); }
 
 }  // namespace bandsplit

@@ -6,12 +6,15 @@
 #include <string_view>
 #include <vector>
 
-#include "engine/settings.hpp"
-#include "protocol/message.hpp"
+#include "protocol/osc/message.hpp"
 
 namespace bandsplit {
 
 inline constexpr int kTextFormatVersion = 1;
+inline constexpr std::string_view kVersionMark = "# bandsplit ";
+// A saved file says where it ends, so that one cut short is not taken for a whole one.
+inline constexpr std::string_view kSavedMark = "# Saved settings, down to the line \"# end\".";
+inline constexpr std::string_view kEndMark = "# end";
 
 /// what() reads "SOURCE:LINE: cause".
 class ScriptError : public std::runtime_error {
@@ -36,13 +39,7 @@ struct Script {
 /// Throws ScriptError.
 Script parseScript(std::string_view bytes, std::string source);
 
-/// The bytes of a file of up to 256 MB. Throws std::runtime_error with the cause.
-std::string readTextFile(const std::string& path);
-
 /// Reads the file and parses it. Throws std::runtime_error with the cause.
 Script readScriptFile(const std::string& path);
-
-/// Every saved setting, under a version line. As a preset it gives the same settings back.
-std::string formatSettings(const Settings& settings);
 
 }  // namespace bandsplit

@@ -6,7 +6,7 @@
 #include <utility>
 
 #include "server/audio/jack_client.hpp"
-#include "server/log.hpp"
+#include "server/process/log.hpp"
 
 namespace bandsplit {
 namespace {

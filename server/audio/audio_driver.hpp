@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "engine/engine.hpp"
-#include "server/control/host.hpp"
+#include "server/clients/host.hpp"
 
 namespace bandsplit {
 

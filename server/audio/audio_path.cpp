@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "engine/dsp/denormals.hpp"
+#include "engine/dsp/slope.hpp"
 
 namespace bandsplit {
 namespace {
@@ -45,7 +46,7 @@ void AudioPath::fadeOut(std::span<float* const> outputs, std::size_t frames, dou
     hasFadedOut_ = fadedOut_ >= 1;  // a cycle late, when the end of the fade has been played
     for (std::size_t frame = 0; frame < frames; ++frame) {
         fadedOut_ = std::min(1.0, fadedOut_ + 1 / (kPathFadeSeconds * rateHz));
-        const auto gain = static_cast<float>(1 - fadedOut_ * fadedOut_ * (3 - 2 * fadedOut_));
+        const auto gain = static_cast<float>(1 - hannSlope(fadedOut_));
         for (float* output : outputs) {
             if (output != nullptr) output[frame] *= gain;
         }

@@ -4,7 +4,7 @@
 
 #include <utility>
 
-#include "server/log.hpp"
+#include "server/process/log.hpp"
 
 namespace bandsplit {
 

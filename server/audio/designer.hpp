@@ -5,7 +5,7 @@
 #include <optional>
 
 #include "engine/engine.hpp"
-#include "server/job_thread.hpp"
+#include "server/process/job_thread.hpp"
 
 namespace bandsplit {
 

@@ -3,7 +3,7 @@
 #include <utility>
 
 #include "engine/dsp/fft.hpp"
-#include "server/log.hpp"
+#include "server/process/log.hpp"
 #include "server/state/files.hpp"
 
 namespace bandsplit {
@@ -15,7 +15,7 @@ constexpr double kTuningSliceSeconds = 0.2;
 
 FftTuner::FftTuner(std::filesystem::path wisdomFile) : wisdomFile_(std::move(wisdomFile)) {
     try {
-        if (const auto wisdom = readWholeFile(wisdomFile_)) importFftWisdom(*wisdom);
+        if (const auto wisdom = readFileIfPresent(wisdomFile_)) importFftWisdom(*wisdom);
     } catch (const std::runtime_error& error) {
         logLine(LogLevel::debug, error.what());  // it is only a cache
     }

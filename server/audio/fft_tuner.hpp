@@ -2,7 +2,7 @@
 
 #include <filesystem>
 
-#include "server/job_thread.hpp"
+#include "server/process/job_thread.hpp"
 
 namespace bandsplit {
 

@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "server/rate_limit.hpp"
+#include "server/process/rate_limit.hpp"
 
 namespace bandsplit {
 

@@ -10,7 +10,7 @@
 #include <deque>
 
 #include "protocol/osc/packet.hpp"
-#include "server/control/dispatcher.hpp"
+#include "server/clients/client.hpp"
 #include "server/http/router.hpp"
 
 namespace bandsplit {
@@ -34,7 +34,7 @@ constexpr std::chrono::seconds kWebSocketPatience{60};
 class WebSocketClient final : public Peer, public std::enable_shared_from_this<WebSocketClient> {
 public:
     WebSocketClient(HttpSocket socket, ConnectionLimit::Slot slot, std::string peer, Dispatcher& dispatcher)
-        : stream_(std::move(socket)), slot_(std::move(slot)), peer_(std::move(peer)), session_(dispatcher, *this) {
+        : stream_(std::move(socket)), slot_(std::move(slot)), peer_(std::move(peer)), client_(dispatcher, *this) {
         stream_.set_option(websocket::stream_base::timeout{kHttpPatience, kWebSocketPatience, true});
         stream_.read_message_max(kMaxWebSocketMessageBytes);
         stream_.auto_fragment(false);
@@ -72,12 +72,12 @@ private:
     }
 
     void handleFrame(std::string_view bytes) {
-        if (stream_.got_binary()) return session_.receivePacket(bytes);
+        if (stream_.got_binary()) return client_.receivePacket(bytes);
         try {
             const ListenCommand command = parseListenCommand(bytes);
-            command.listen ? session_.listen(command.address) : session_.ignore(command.address);
+            command.listen ? client_.listen(command.address) : client_.ignore(command.address);
         } catch (const Refusal& refusal) {
-            session_.refuse(refusal);
+            client_.refuse(refusal);
         }
     }
 
@@ -97,7 +97,7 @@ private:
     boost::beast::flat_buffer frame_;
     std::deque<std::string> unsent_;
     std::size_t backlogBytes_ = 0;
-    Session session_;  // last: it refers to the rest
+    Client client_;  // last: it refers to the rest
 };
 
 /// What the connections share. They may outlive it, but only to be destroyed.

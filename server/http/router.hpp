@@ -7,7 +7,7 @@
 
 #include "server/http/oscquery.hpp"
 #include "server/http/site_guard.hpp"
-#include "server/rate_limit.hpp"
+#include "server/process/rate_limit.hpp"
 
 namespace bandsplit {
 

@@ -11,8 +11,8 @@
 #include <functional>
 #include <string>
 
-#include "server/log.hpp"
 #include "server/net/endpoint.hpp"
+#include "server/process/log.hpp"
 
 // What the endpoints share of Asio. It is slow to compile, so few files include this.
 namespace bandsplit {

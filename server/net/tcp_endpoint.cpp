@@ -1,10 +1,10 @@
 #include "protocol/osc/framing.hpp"
 #include "protocol/osc/packet.hpp"
 #include "protocol/text/lines.hpp"
-#include "server/control/dispatcher.hpp"
+#include "server/clients/client.hpp"
 #include "server/net/osc_endpoints.hpp"
 #include "server/net/sockets.hpp"
-#include "server/rate_limit.hpp"
+#include "server/process/rate_limit.hpp"
 
 namespace bandsplit {
 namespace {
@@ -33,7 +33,7 @@ public:
           timer_(socket_.get_executor()),
           name_(std::move(name)),
           admission_(std::move(admission)),
-          session_(dispatcher, *this) {}
+          client_(dispatcher, *this) {}
     ~TcpConnection() override { *admission_.unfinishedBytes -= unfinishedBytes_; }
 
     void read() {
@@ -101,11 +101,11 @@ private:
     }
 
     void dispatch(std::string_view frame) {
-        if (decoder_.framing() != Framing::text) return session_.receivePacket(frame);
+        if (decoder_.framing() != Framing::text) return client_.receivePacket(frame);
         if (const std::size_t last = frame.find_last_not_of(" \t"); last != std::string_view::npos) {
             semicolons_ = frame[last] == ';';
         }
-        session_.receiveLine(frame);
+        client_.receiveLine(frame);
     }
 
     void chargeUnfinished() {
@@ -127,7 +127,7 @@ private:
     void refuseStream(const std::string& reason) {
         logLimited(LogLevel::warning, "closed " + name_ + ": " + reason);
         if (!decoder_.framing()) return drop();
-        session_.refuse(Refusal("/", reason));
+        client_.refuse(Refusal("/", reason));
         state_ = State::refused;
         decoder_ = StreamDecoder(decoder_.framing());
         closeOnceAnswered();
@@ -142,7 +142,7 @@ private:
     }
 
     void closeOnceAnswered() {
-        if (canWrite_ && (session_.owesReplies() || isWriting_)) {
+        if (canWrite_ && (client_.owesReplies() || isWriting_)) {
             return after(std::chrono::milliseconds(2), &TcpConnection::closeOnceAnswered);
         }
         if (inputEnded_) return drop();
@@ -207,7 +207,7 @@ private:
     bool isWriting_ = false;
     bool canWrite_ = true;
 
-    Session session_;
+    Client client_;
 };
 
 class TcpEndpoint final : public Endpoint {

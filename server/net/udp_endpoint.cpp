@@ -7,8 +7,8 @@
 #include <set>
 
 #include "protocol/osc/packet.hpp"
-#include "server/control/dispatcher.hpp"
-#include "server/control/outbox.hpp"
+#include "server/clients/client.hpp"
+#include "server/clients/outbox.hpp"
 #include "server/net/datagrams.hpp"
 #include "server/net/osc_endpoints.hpp"
 
@@ -29,7 +29,7 @@ public:
     UdpPeer(const Datagrams& datagrams, Dispatcher& dispatcher, const DatagramRoute& source, std::uint16_t ownPort,
             std::function<void()> flushSoon)
         : route(source),
-          session(dispatcher, *this),
+          client(dispatcher, *this),
           datagrams_(datagrams),
           ownPort_(ownPort),
           flushSoon_(std::move(flushSoon)) {}
@@ -75,14 +75,14 @@ public:
 
     /// The least is forgotten first.
     auto worth() const {
-        return std::tuple(pinned, session.isSubscribed() && !dropped, hasReplyPort_, session.owesReplies(), lastHeard);
+        return std::tuple(pinned, client.isSubscribed() && !dropped, hasReplyPort_, client.owesReplies(), lastHeard);
     }
 
     DatagramRoute route;
     Instant lastHeard;
     bool pinned = false;
     bool dropped = false;
-    Session session;
+    Client client;
 
 private:
     const Datagrams& datagrams_;
@@ -157,7 +157,7 @@ private:
                 peer.lastHeard = start;
                 peer.route.local = route.local;
                 linkToFeedback(peer);
-                peer.session.receivePacket(*packet);
+                peer.client.receivePacket(*packet);
             } else {
                 logLimited(LogLevel::warning, "ignored " + route.host.text() + ", which --allow does not cover");
             }
@@ -185,7 +185,7 @@ private:
     UdpPeer& pin(const DatagramRoute& route) {
         UdpPeer& peer = peerAt(route);
         peer.pinned = true;
-        peer.session.pinFeedback();
+        peer.client.pinFeedback();
         pinnedKeys_.insert({route.host.bytes, route.port});
         return peer;
     }
@@ -194,7 +194,7 @@ private:
     void linkToFeedback(UdpPeer& peer) {
         for (const Key& key : pinnedKeys_) {
             const bool isSameApp = key.second == peer.route.port || !peer.route.host.isLocalhost();
-            if (key.first == peer.route.host.bytes && isSameApp) peer.session.speakFor(peers_.at(key)->session);
+            if (key.first == peer.route.host.bytes && isSameApp) peer.client.speakFor(peers_.at(key)->client);
         }
     }
 

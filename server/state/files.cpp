@@ -8,7 +8,7 @@
 #include <cerrno>
 #include <system_error>
 
-#include "protocol/text/script.hpp"
+#include "protocol/files/whole_file.hpp"
 
 namespace bandsplit {
 namespace {
@@ -19,54 +19,31 @@ std::runtime_error fileFailure(const std::string& verb, const fs::path& path, in
     return std::runtime_error("cannot " + verb + " " + path.string() + ": " + std::generic_category().message(cause));
 }
 
-struct OpenFile {
-    int descriptor;
-
-    OpenFile(const fs::path& path, int flags) : descriptor(open(path.c_str(), flags | O_CLOEXEC, 0666)) {}
-    ~OpenFile() {
-        if (descriptor >= 0) close(descriptor);
-    }
-    OpenFile(const OpenFile&) = delete;
-    OpenFile& operator=(const OpenFile&) = delete;
-};
-
 void createFolder(const fs::path& folder) {
     std::error_code error;
     fs::create_directories(folder, error);
     if (error) throw fileFailure("create", folder, error.value());
 }
 
-/// Returns errno, or 0.
-int writeAndSync(const fs::path& path, std::string_view contents) {
-    const OpenFile file(path, O_WRONLY | O_CREAT | O_TRUNC);
-    if (file.descriptor < 0) return errno;
-    while (!contents.empty()) {
-        const ssize_t written = write(file.descriptor, contents.data(), contents.size());
-        if (written < 0 && errno != EINTR) return errno;
-        if (written > 0) contents.remove_prefix(written);
-    }
-    return fsync(file.descriptor) == 0 ? 0 : errno;
-}
-
 }  // namespace
 
-std::optional<std::string> readWholeFile(const fs::path& path) {
+std::optional<std::string> readFileIfPresent(const fs::path& path) {
     if (access(path.c_str(), F_OK) != 0 && (errno == ENOENT || errno == ENOTDIR)) return std::nullopt;
-    return readTextFile(path);
+    return readWholeFile(path);
 }
 
 void replaceFile(const fs::path& path, std::string_view contents) {
     createFolder(path.parent_path());
     // A fixed name, so that kills leave no heap of them.
     const fs::path fresh = path.parent_path() / ("." + path.filename().string() + ".new");
-    int cause = writeAndSync(fresh, contents);
-    if (cause == 0 && rename(fresh.c_str(), path.c_str()) != 0) cause = errno;
-    if (cause != 0) {
-        unlink(fresh.c_str());
-        throw fileFailure("write", path, cause);
-    }
-    const OpenFile folder(path.parent_path(), O_RDONLY | O_DIRECTORY);
-    if (folder.descriptor >= 0 && fsync(folder.descriptor) != 0 && errno != EINVAL) throw fileFailure("write", path);
+    const int descriptor = open(fresh.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666);
+    if (descriptor < 0) throw fileFailure("write", path);
+    int cause = writeAllBytes(descriptor, contents);
+    if (cause != 0) close(descriptor);
+    if (cause == 0) cause = syncAndRename(descriptor, fresh, path);
+    if (cause == 0) return;
+    unlink(fresh.c_str());
+    throw fileFailure("write", path, cause);
 }
 
 fs::path setFileAside(const fs::path& path, const std::string& label) {

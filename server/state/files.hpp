@@ -9,7 +9,7 @@
 namespace bandsplit {
 
 /// Nothing if there is no such file.
-std::optional<std::string> readWholeFile(const std::filesystem::path& path);
+std::optional<std::string> readFileIfPresent(const std::filesystem::path& path);
 
 /// After a failure, a kill or a power cut, the file is the old one or the new one, whole. Creates its folder.
 void replaceFile(const std::filesystem::path& path, std::string_view contents);

@@ -2,15 +2,15 @@
 
 #include <utility>
 
-#include "protocol/saved_presets.hpp"
-#include "protocol/startup.hpp"
-#include "server/log.hpp"
+#include "protocol/presets/saved_presets.hpp"
+#include "protocol/presets/startup.hpp"
+#include "protocol/text/settings_text.hpp"
+#include "server/process/log.hpp"
 
 namespace bandsplit {
 namespace {
 
 constexpr const char* kStateFileName = "state.preset";
-constexpr std::string_view kVersionMark = "# bandsplit ";
 
 constexpr std::chrono::seconds kStateRetry{2};
 constexpr std::size_t kMaxWaitingWrites = 64;
@@ -54,7 +54,7 @@ Settings StateStore::restore(const StreamFormat& format, const PresetLibrary& pr
     const std::filesystem::path path = folder_ / kStateFileName;
     std::optional<std::string> bytes;
     try {
-        bytes = readWholeFile(path);
+        bytes = readFileIfPresent(path);
         Settings settings = bytes ? settingsFromPreset(parseState(*bytes, path), format, presets) : Settings();
         if (bytes) logLine(LogLevel::info, "restored the settings from " + path.string());
         if (bytes) written_ = formatSettings(settings);

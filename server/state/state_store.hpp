@@ -7,9 +7,9 @@
 #include <optional>
 #include <string>
 
-#include "protocol/presets.hpp"
-#include "server/job_thread.hpp"
-#include "server/rate_limit.hpp"
+#include "protocol/presets/presets.hpp"
+#include "server/process/job_thread.hpp"
+#include "server/process/rate_limit.hpp"
 #include "server/state/files.hpp"
 
 namespace bandsplit {

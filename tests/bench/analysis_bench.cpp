@@ -8,10 +8,10 @@
 #include <ctime>
 #include <numeric>
 
-#include "engine/analysis/analysis_kernels.hpp"
 #include "engine/analysis/bounded_q.hpp"
 #include "engine/analysis/constant_q.hpp"
 #include "engine/analysis/live_meters.hpp"
+#include "engine/dsp/analysis_kernels.hpp"
 #include "engine/dsp/decibels.hpp"
 #include "tests/support/signals.hpp"
 

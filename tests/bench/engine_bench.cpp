@@ -5,7 +5,7 @@
 
 #include "engine/dsp/fft.hpp"
 #include "engine/engine.hpp"
-#include "protocol/controller.hpp"
+#include "protocol/control/controller.hpp"
 #include "tests/bench/callback_timing.hpp"
 #include "tests/support/signals.hpp"
 
@@ -18,7 +18,7 @@ int main(int argc, char** argv) {
     const std::size_t frames = second * std::stoul(argv[4]);
 
     const PresetLibrary presets;
-    Controller controller({}, format, presets, Controller::Pace::realTime);
+    Controller controller({}, format, presets, Pace::realTime);
     controller.loadScript(parseScript(argv[5], "script"));
     controller.playScriptFrom(0);
     Engine engine(format.channels, format.splits, Engine::Start::atOnce);

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <optional>
 
-#include "protocol/message.hpp"
+#include "protocol/osc/message.hpp"
 #include "protocol/osc/pattern.hpp"
 #include "tests/fuzz/fuzz.hpp"
 

@@ -1,8 +1,9 @@
 #include <algorithm>
 
-#include "protocol/controller.hpp"
-#include "protocol/startup.hpp"
+#include "protocol/control/controller.hpp"
+#include "protocol/presets/startup.hpp"
 #include "protocol/text/lines.hpp"
+#include "protocol/text/settings_text.hpp"
 #include "tests/fuzz/fuzz.hpp"
 
 namespace bandsplit::test {
@@ -51,7 +52,7 @@ void requireSaveable(const Settings& settings, const PresetLibrary& presets) {
 
 void fuzzOne(std::string_view bytes) {
     static const PresetLibrary presets;
-    Controller controller({}, kFuzzedFormat, presets, Controller::Pace::realTime);
+    Controller controller({}, kFuzzedFormat, presets, Pace::realTime);
     if (bytes.starts_with('/')) {
         for (std::size_t start = 0, end = 0; start < bytes.size(); start = end + 1) {
             end = std::min(bytes.find('\n', start), bytes.size());

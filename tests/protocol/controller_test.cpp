@@ -30,7 +30,7 @@ protected:
         return "accepted";
     }
 
-    Controller controller{{}, {48000, 2, 3}, builtInPresets(), Controller::Pace::realTime};
+    Controller controller{{}, {48000, 2, 3}, builtInPresets(), Pace::realTime};
 };
 
 TEST_F(Control, BadMessagesChangeNothingAndGetAReason) {
@@ -212,11 +212,11 @@ TEST_F(Control, AFailedRunOfLearningKeepsTheOldProfile) {
 }
 
 TEST(Cost, WhatWouldNotFitIsRefused) {
-    Controller big({}, {48000, 64, 8}, builtInPresets(), Controller::Pace::offline);
+    Controller big({}, {48000, 64, 8}, builtInPresets(), Pace::offline);
     EXPECT_THAT(
         [] {
             Controller(settingsFrom("/engine/taps 131071\n/engine/hop 16"), {48000, 64, 32}, builtInPresets(),
-                       Controller::Pace::realTime);
+                       Pace::realTime);
         },
         testing::ThrowsMessage<Refusal>(HasSubstr("use fewer taps")));
     const std::vector<Message> huge{lineMessage("/engine/taps 131071"), lineMessage("/gate/enable 1"),

@@ -30,8 +30,7 @@ public:
         engine.process(&in, &out, ones_.size());
     }
 
-    Controller controller{
-        settingsFrom("/engine/taps 255"), {48000, 1, 0}, builtInPresets(), Controller::Pace::realTime};
+    Controller controller{settingsFrom("/engine/taps 255"), {48000, 1, 0}, builtInPresets(), Pace::realTime};
     Engine engine{1, 0, Engine::Start::atOnce};
     Signal gains;
 

@@ -3,7 +3,8 @@
 #include <cstdlib>
 #include <fstream>
 
-#include "engine/named_choice.hpp"
+#include "engine/support/text.hpp"
+#include "protocol/files/whole_file.hpp"
 #include "protocol/parameters/parameter.hpp"
 #include "protocol/text/lines.hpp"
 #include "protocol/text/script.hpp"
@@ -82,7 +83,7 @@ std::string referencePage() {
 TEST(Reference, ThePageMatchesTheParameterTable) {
     const std::string path = BANDSPLIT_SOURCE_DIR "/docs/addresses.md";
     if (std::getenv("BANDSPLIT_WRITE_DOCS") != nullptr) std::ofstream(path) << referencePage();
-    EXPECT_TRUE(readTextFile(path) == referencePage()) << "to renew it, run this with BANDSPLIT_WRITE_DOCS=1";
+    EXPECT_TRUE(readWholeFile(path) == referencePage()) << "to renew it, run this with BANDSPLIT_WRITE_DOCS=1";
 }
 
 }  // namespace

@@ -5,8 +5,8 @@
 #include <numeric>
 #include <string>
 
-#include "protocol/offline_host.hpp"
-#include "protocol/startup.hpp"
+#include "protocol/control/offline_host.hpp"
+#include "protocol/presets/startup.hpp"
 #include "protocol/text/lines.hpp"
 #include "tests/support/signals.hpp"
 

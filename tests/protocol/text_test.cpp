@@ -2,8 +2,9 @@
 
 #include <random>
 
-#include "engine/gate/noise_profile.hpp"
+#include "engine/noise/noise_profile.hpp"
 #include "protocol/text/quantity.hpp"
+#include "protocol/text/settings_text.hpp"
 #include "tests/protocol/rendering.hpp"
 
 namespace bandsplit::test {
@@ -132,7 +133,7 @@ TEST(Text, SavedSettingsComeBackWholeOverAnyOthers) {
           "/layout/weights 2 1 0 0.25 0.75", "/band/3/edge 200\n/engine/window kaiser:47.5\n/gate/law wiener"}) {
         Settings start = settingsFrom(layout);
         if (random() % 2 == 0) start.gate.noise = learner.profile();
-        Controller controller(start, {48000, 1, kMaxSplits}, builtInPresets(), Controller::Pace::offline);
+        Controller controller(start, {48000, 1, kMaxSplits}, builtInPresets(), Pace::offline);
         scramble(controller, random);
         Settings saved = *controller.settings();
         saved.bands[0].thresholdDb = -33;

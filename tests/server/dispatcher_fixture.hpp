@@ -6,9 +6,9 @@
 
 #include "engine/engine.hpp"
 #include "protocol/text/lines.hpp"
-#include "server/control/dispatcher.hpp"
-#include "server/control/host.hpp"
-#include "server/log.hpp"
+#include "server/clients/client.hpp"
+#include "server/clients/host.hpp"
+#include "server/process/log.hpp"
 
 namespace bandsplit::test {
 
@@ -17,7 +17,7 @@ using Lines = std::vector<std::string>;
 /// Keeps what it is sent, as text lines.
 struct FakeClient : Peer {
     explicit FakeClient(Dispatcher& dispatcher, bool isStream = true)
-        : connected(isStream), session(dispatcher, *this) {}
+        : connected(isStream), client(dispatcher, *this) {}
 
     std::string name() const override { return "fake"; }
     void send(const Message& message) override { lines.push_back(formatLine(message)); }
@@ -28,11 +28,11 @@ struct FakeClient : Peer {
     Lines take() { return std::exchange(lines, {}); }
     /// Returns all that has come so far.
     Lines say(std::string_view line) {
-        session.receiveLine(line);
+        client.receiveLine(line);
         return take();
     }
     Lines sayBundle(Timetag time, const std::vector<Message>& messages) {
-        session.receivePacket(encodeBundle(time, messages));
+        client.receivePacket(encodeBundle(time, messages));
         return take();
     }
 
@@ -40,7 +40,7 @@ struct FakeClient : Peer {
     bool dropped = false;
     std::size_t backlog = 0;
     Lines lines;
-    Session session;
+    Client client;
 };
 
 /// A Dispatcher with a real Controller and Engine. Time and audio move only when the test says so.
@@ -87,7 +87,7 @@ public:
     bool onJack = true;
     std::promise<void> disk;
     PresetLibrary presets;
-    Controller controller{Settings{.taps = 255}, {48000, 1, 0}, presets, Controller::Pace::realTime};
+    Controller controller{Settings{.taps = 255}, {48000, 1, 0}, presets, Pace::realTime};
     Engine engine{1, 0, Engine::Start::atOnce};
     Dispatcher dispatcher{controller, presets, engine, *this};
     FakeClient ann{dispatcher};

@@ -2,7 +2,7 @@
 
 #include <thread>
 
-#include "server/control/hub.hpp"
+#include "server/clients/client.hpp"
 #include "tests/server/dispatcher_fixture.hpp"
 
 namespace bandsplit::test {
@@ -28,7 +28,7 @@ TEST_F(DispatcherTest, AnswersForEveryRowOfTheHost) {
     for (const Parameter& row : parameterTable()) {
         if (row.role != Role::host || isMeter(row)) continue;
         const std::string address(row.address);
-        ann.session.receiveLine(address);
+        ann.client.receiveLine(address);
         play(0.01);
         for (const std::string& line : ann.take()) {
             EXPECT_THAT(line,
@@ -155,11 +155,11 @@ TEST_F(DispatcherTest, UdpSubscriptionsLapseUnlessRenewedOrPinned) {
     FakeClient renewing(dispatcher, false);
     FakeClient pinned(dispatcher, false);
     for (FakeClient* client : {&silent, &renewing, &ann}) client->say("/subscribe /master/gain");
-    pinned.session.pinFeedback();
+    pinned.client.pinFeedback();
     EXPECT_THAT(pinned.say("/unsubscribe"),
                 AllOf(Contains("/band/10/fader 0.5"), testing::Not(Contains(StartsWith("/status")))));
     pass(59s);
-    renewing.session.receivePacket(encodeMessage({"/ping", {}}));
+    renewing.client.receivePacket(encodeMessage({"/ping", {}}));
     renewing.take();
     pass(2s);
     bob.say("/master/gain -6");
@@ -189,7 +189,7 @@ TEST_F(DispatcherTest, ASlowReaderGetsTheNewestValueAndAStalledOneIsDropped) {
 }
 
 TEST_F(DispatcherTest, ErrorsAreRateLimitedForEachClient) {
-    for (int i = 0; i < 1000; ++i) ann.session.receiveLine("/nothing 1");
+    for (int i = 0; i < 1000; ++i) ann.client.receiveLine("/nothing 1");
     EXPECT_THAT(ann.take(), SizeIs(100));
     EXPECT_THAT(bob.say("/nothing 1"), SizeIs(1));
     pass(1s);
@@ -229,7 +229,7 @@ TEST_F(DispatcherTest, ARecordingTimesEachChangeInTheInput) {
     bob.sayBundle(kOneSecondIn, {{"/master/gain", {-6}}});
     play(1);
     bob.say("/engine/taps 511");
-    for (const char* line : {"/record/enable off", "/ping"}) ann.session.receiveLine(line);
+    for (const char* line : {"/record/enable off", "/ping"}) ann.client.receiveLine(line);
     play(0.2);
     EXPECT_THAT(ann.take(), ElementsAre("/record/line \"0.9013542 /master/gain -6\"",
                                         AllOf(HasSubstr("# changes the latency"), HasSubstr("511")), "/pong"));

@@ -8,7 +8,7 @@
 #include <limits>
 #include <stdexcept>
 
-#include "engine/named_choice.hpp"
+#include "engine/support/text.hpp"
 
 namespace bandsplit {
 namespace {

@@ -11,6 +11,8 @@
 #include <stdexcept>
 #include <utility>
 
+#include "protocol/files/whole_file.hpp"
+
 namespace bandsplit {
 namespace {
 
@@ -143,9 +145,12 @@ void PendingFile::flush() {
 void PendingFile::commit() {
     flush();
     if (spooled_) copyToStream();
-    if (close(std::exchange(descriptor_, -1)) != 0) failWithErrno();
-    if (target_.empty()) return;
-    if (std::rename(temporary_.c_str(), target_.c_str()) != 0) failWithErrno();
+    const int descriptor = std::exchange(descriptor_, -1);
+    if (target_.empty()) {
+        if (close(descriptor) != 0) failWithErrno();
+        return;
+    }
+    if (const int cause = syncAndRename(descriptor, temporary_, target_)) fail(std::strerror(cause));
     leftover_->keep();
 }
 

@@ -9,7 +9,7 @@
 #include <stdexcept>
 
 #include "engine/dsp/decibels.hpp"
-#include "engine/named_choice.hpp"
+#include "engine/support/text.hpp"
 
 namespace bandsplit::plot {
 namespace {

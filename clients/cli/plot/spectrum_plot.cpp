@@ -13,7 +13,7 @@ constexpr Box kSpectrumBox{76, 90, 776, 400};
 constexpr Box kSpectrogramBox{76, 64, 1116, 704};
 constexpr Box kColourBarBox{1196, 64, 1212, 704};
 /// Several to a pixel, so that the pixels come out nearly equal in time.
-constexpr auto kMostColumns = static_cast<std::size_t>(4 * kSpectrogramBox.width());
+constexpr auto kMaxColumns = static_cast<std::size_t>(4 * kSpectrogramBox.width());
 
 /// From black through violet and orange to pale yellow, ever lighter, so that it also reads in grey.
 std::uint32_t heatColour(double share) {
@@ -110,12 +110,12 @@ SpectrogramPlot::SpectrogramPlot(const std::string& path, std::span<const double
 }
 
 void SpectrogramPlot::addFrame(std::span<const float> powers) {
-    if (frames_ == kMostColumns * framesPerColumn_) {
-        for (std::size_t column = 0; column < kMostColumns / 2; ++column) {
+    if (frames_ == kMaxColumns * framesPerColumn_) {
+        for (std::size_t column = 0; column < kMaxColumns / 2; ++column) {
             std::ranges::transform(columns_[2 * column], columns_[2 * column + 1], columns_[column].begin(),
                                    std::plus());
         }
-        columns_.resize(kMostColumns / 2);
+        columns_.resize(kMaxColumns / 2);
         framesPerColumn_ *= 2;
     }
     if (frames_++ % framesPerColumn_ == 0) columns_.emplace_back(rows_.size());

@@ -15,7 +15,7 @@
 #include <utility>
 
 #include "clients/cli/flag_range.hpp"
-#include "engine/named_choice.hpp"
+#include "engine/support/text.hpp"
 #include "protocol/osc/packet.hpp"
 #include "protocol/parameters/parameter.hpp"
 

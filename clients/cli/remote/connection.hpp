@@ -9,8 +9,8 @@
 #include <vector>
 
 #include "clients/cli/command.hpp"
-#include "protocol/message.hpp"
 #include "protocol/osc/framing.hpp"
+#include "protocol/osc/message.hpp"
 
 namespace bandsplit {
 

@@ -11,7 +11,7 @@
 #include "clients/cli/remote/connection.hpp"
 #include "clients/cli/remote/meter_screen.hpp"
 #include "clients/cli/remote/stop_signals.hpp"
-#include "engine/named_choice.hpp"
+#include "engine/support/text.hpp"
 
 namespace bandsplit {
 namespace {

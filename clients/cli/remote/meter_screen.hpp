@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "protocol/message.hpp"
+#include "protocol/osc/message.hpp"
 
 namespace bandsplit {
 

@@ -5,6 +5,7 @@
 #include "clients/cli/remote/commands.hpp"
 #include "clients/cli/remote/connection.hpp"
 #include "clients/cli/remote/stop_signals.hpp"
+#include "protocol/files/whole_file.hpp"
 #include "protocol/text/lines.hpp"
 #include "protocol/text/script.hpp"
 
@@ -30,7 +31,7 @@ void exchangeForFile(DaemonConnection& daemon, const Message& message, const std
 }
 
 void playScript(const PlayFlags& flags) {
-    const std::string bytes = readTextFile(flags.script);
+    const std::string bytes = readWholeFile(flags.script);
     const Script script = parseScript(bytes, flags.script);
     const std::string text = decodeText(bytes);
     if (text.size() + 64 > kMaxStreamPacketBytes) {

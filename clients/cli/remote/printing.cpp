@@ -3,7 +3,7 @@
 #include <iostream>
 #include <nlohmann/json.hpp>
 
-#include "engine/named_choice.hpp"
+#include "engine/support/text.hpp"
 #include "protocol/parameters/parameter.hpp"
 #include "protocol/text/lines.hpp"
 

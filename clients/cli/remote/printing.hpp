@@ -2,7 +2,7 @@
 
 #include <span>
 
-#include "protocol/message.hpp"
+#include "protocol/osc/message.hpp"
 
 namespace bandsplit {
 

@@ -11,6 +11,7 @@
 #include "clients/cli/remote/commands.hpp"
 #include "clients/cli/remote/connection.hpp"
 #include "clients/cli/remote/stop_signals.hpp"
+#include "protocol/files/whole_file.hpp"
 #include "protocol/parameters/parameter.hpp"
 
 namespace bandsplit {
@@ -45,15 +46,10 @@ public:
 
     void append(std::string_view lines) {
         const off_t whole = lseek(descriptor_, 0, SEEK_END);
-        while (!lines.empty()) {
-            const ssize_t written = write(descriptor_, lines.data(), lines.size());
-            if (written < 0) {
-                const int error = errno;
-                // Half a line could read as another value.
-                if (whole >= 0) std::ignore = ftruncate(descriptor_, whole);
-                fail(error);
-            }
-            lines.remove_prefix(static_cast<std::size_t>(written));
+        if (const int cause = writeAllBytes(descriptor_, lines)) {
+            // Half a line could read as another value.
+            if (whole >= 0) std::ignore = ftruncate(descriptor_, whole);
+            fail(cause);
         }
     }
 

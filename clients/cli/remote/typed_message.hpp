@@ -3,7 +3,7 @@
 #include <span>
 #include <string>
 
-#include "protocol/message.hpp"
+#include "protocol/osc/message.hpp"
 
 namespace bandsplit {
 

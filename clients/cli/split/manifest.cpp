@@ -184,7 +184,7 @@ Manifest parseManifest(std::string_view text) {
     plan.frame = static_cast<FrameShape>(fields.choice("frame", kFrameShapeNames));
     plan.complexSignal = fields.flag("complex");
     if (plan.complexSignal && manifest.source.channels % 2 != 0) fields.refuse("complex", "needs pairs of channels");
-    plan.fftSize = fields.whole("fftSize", kLeastSplitFftSize, kMostSplitFftSize);
+    plan.fftSize = fields.whole("fftSize", kLeastSplitFftSize, kMaxSplitFftSize);
     if (!std::has_single_bit(plan.fftSize)) fields.refuse("fftSize", "must be a power of two");
     plan.taps = fields.whole("taps", 1, 1 << 24);
     if (fields.number("tail") != static_cast<double>(plan.tail())) fields.refuse("tail", "does not suit the taps");

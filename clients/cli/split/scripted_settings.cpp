@@ -4,7 +4,7 @@ namespace bandsplit {
 
 ScriptedSettings::ScriptedSettings(const Settings& settings, const std::optional<Script>& script,
                                    const StreamFormat& format, const PresetLibrary& presets)
-    : controller_(settings, format, presets, Controller::Pace::offline) {
+    : controller_(settings, format, presets, Pace::offline) {
     if (!script) return;
     controller_.loadScript(*script);
     controller_.playScriptFrom(0);

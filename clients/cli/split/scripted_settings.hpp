@@ -3,7 +3,7 @@
 #include <memory>
 #include <optional>
 
-#include "protocol/controller.hpp"
+#include "protocol/control/controller.hpp"
 
 namespace bandsplit {
 

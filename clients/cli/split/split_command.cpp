@@ -9,7 +9,7 @@
 #include "clients/cli/split/scripted_settings.hpp"
 #include "engine/dsp/denormals.hpp"
 #include "engine/dsp/history.hpp"
-#include "protocol/startup.hpp"
+#include "protocol/presets/startup.hpp"
 
 namespace bandsplit {
 namespace {

@@ -2,7 +2,7 @@
 #include <gtest/gtest.h>
 
 #include "engine/bank/bank.hpp"
-#include "engine/split/fir_kernels.hpp"
+#include "engine/dsp/fir_kernels.hpp"
 #include "engine/split/resonator_bank.hpp"
 #include "tests/engine/split/rig.hpp"
 #include "tests/support/vector_widths.hpp"

@@ -5,7 +5,7 @@
 
 #include <random>
 
-#include "protocol/message.hpp"
+#include "protocol/osc/message.hpp"
 
 namespace bandsplit {
 namespace {

@@ -1,0 +1,46 @@
+#include "engine/dynamics/detector_timing.hpp"
+
+#include <algorithm>
+#include <bit>
+
+namespace bandsplit {
+namespace {
+
+constexpr double kAveragingSeconds = 0.005;
+constexpr double kAttackLeadSeconds = 0.005;
+constexpr double kBassHalfFilterSeconds = 0.04;
+
+std::size_t frameSizeFor(std::size_t halfTaps, std::size_t averaging) {
+    return 2 * halfTaps + averaging + averaging / 4;  // a band's samples need not fall on the ends of the average
+}
+
+}  // namespace
+
+DetectorTiming::DetectorTiming(const Geometry& geometry)
+    : rateHz(geometry.format.rateHz),
+      future(geometry.taps / 2 + geometry.lookahead),
+      averaging(std::max(geometry.hop, static_cast<std::size_t>(kAveragingSeconds * rateHz))),
+      wantedLead(geometry.lookahead + geometry.hop / 2 + static_cast<std::size_t>(kAttackLeadSeconds * rateHz)),
+      bassHalfTaps(static_cast<std::size_t>(kBassHalfFilterSeconds * rateHz)) {
+    const std::size_t largest = fastFftSize(frameSizeFor(std::max(geometry.taps / 2, bassHalfTaps), averaging));
+    for (std::size_t size = std::bit_ceil(frameSizeFor(1, averaging));; size *= 2) {
+        size = std::min(size, largest);
+        tiers.push_back({size, future - std::min(future, wantedLead + size / 2)});
+        if (size == largest) break;
+    }
+}
+
+std::size_t DetectorTiming::unhurriedHalfTaps() const { return future - std::min(future, wantedLead + averaging / 2); }
+
+double DetectorTiming::lead(std::size_t halfTaps, double averagedSamples) const {
+    const double possible = static_cast<double>(future) - static_cast<double>(halfTaps) - averagedSamples / 2;
+    return std::min(static_cast<double>(wantedLead), possible);
+}
+
+std::size_t DetectorTiming::tierFor(std::size_t halfTaps) const {
+    std::size_t tier = 0;
+    while (tier + 1 < tiers.size() && tiers[tier].size < frameSizeFor(halfTaps, averaging)) ++tier;
+    return tier;
+}
+
+}  // namespace bandsplit

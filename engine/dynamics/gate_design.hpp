@@ -1,0 +1,49 @@
+#pragma once
+
+#include <cstddef>
+#include <memory>
+#include <vector>
+
+#include "engine/bank/layout.hpp"
+#include "engine/dynamics/bank_prober.hpp"
+#include "engine/dynamics/expander_law.hpp"
+#include "engine/dynamics/gate_settings.hpp"
+#include "engine/noise/cell_map.hpp"
+#include "engine/noise/hum.hpp"
+
+namespace bandsplit {
+
+/// The expander's detectors for one bank.
+struct BankProbes {
+    std::vector<std::shared_ptr<const BandProbes>> bands;
+    double longestLeadSamples = 0;
+};
+
+/// A profile as the cells see it.
+struct CellNoise {
+    std::vector<std::vector<float>> channels;
+    std::vector<float> mean;
+    std::vector<Hum> hums;  // for each channel; none if no channel has a tone to follow
+};
+
+struct GateDesign {
+    GateSettings settings;
+    Ballistics ballistics;
+    std::shared_ptr<const Layout> layout;
+    std::vector<float> floors;  // linear; 1 in a band whose gate is switched off
+    std::size_t holdHops = 0;
+
+    // For the expander.
+    std::shared_ptr<const BankProbes> probes;
+    std::vector<float> thresholds;  // as amplitudes
+
+    // Only when usesCells().
+    std::shared_ptr<const CellMap> cellMap;
+    std::shared_ptr<const CellNoise> noise;  // white if there is no profile
+    std::vector<float> noiseScales;          // for each cell, the noise that the thresholds stand for over that one
+
+    std::size_t bands() const { return floors.size(); }
+    bool usesCells() const { return settings.law == GateLaw::wiener || settings.adapt; }
+};
+
+}  // namespace bandsplit

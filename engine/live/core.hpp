@@ -1,0 +1,65 @@
+#pragma once
+
+#include <bitset>
+#include <cstddef>
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "engine/dsp/history.hpp"
+#include "engine/live/mixer.hpp"
+
+namespace bandsplit {
+
+/// Bit 0 is the main output, and bit s is split s.
+using OutputSet = std::bitset<1 + kMaxSplits>;
+
+/// The running state for one Geometry: the input's past, and the voices that filter it. A change of latency replaces
+/// it. Time is cut into blocks, on a grid that starts at frame 0. Made on the worker thread.
+class Core {
+public:
+    virtual ~Core() = default;
+
+    const Geometry& geometry() const { return geometry_; }
+    std::size_t blockFrames() const { return geometry_.block(); }
+
+    // The worker thread. It shares nothing with the audio thread but what it returns.
+
+    /// Works out what this core needs for a plan whose other fields are filled in.
+    virtual std::unique_ptr<const CorePlan> prepare(const Plan& plan) = 0;
+
+    // The audio thread.
+
+    Mixer& mixer() { return mixer_; }
+    const Mixer& mixer() const { return mixer_; }
+    std::span<History> histories() { return histories_; }
+
+    /// At the start of each block, once the mixer has weighed it and before its input is pushed to the histories.
+    virtual void beginBlock(OutputSet wanted) = 0;
+    /// Writes the `frames` (at most kLongestPiece) whose input has just been pushed. They lie `offset` into the block
+    /// and do not cross its end. `outputs` is as for Engine::process(). Until its first block a core gives silence, as
+    /// it does on an output that the block did not want.
+    virtual void emit(std::span<float* const> outputs, std::size_t offset, std::size_t frames) = 0;
+    /// The gate's gain for each band of a sounding voice whose gate is on.
+    virtual std::span<const float> gateGains(std::size_t slot, std::size_t channel) const = 0;
+    /// Forgets all audio.
+    virtual void silence() {
+        for (History& history : histories_) history.silence();
+    }
+
+    static constexpr std::size_t kLongestPiece = 1024;
+
+protected:
+    /// The histories hold at least `historyFrames`.
+    Core(const Geometry& geometry, std::size_t historyFrames)
+        : geometry_(geometry),
+          mixer_(geometry.block(), geometry.format.rateHz),
+          histories_(geometry.format.channels, History(std::max(historyFrames, geometry.latency() + kLongestPiece))) {}
+
+private:
+    Geometry geometry_;
+    Mixer mixer_;
+    std::vector<History> histories_;
+};
+
+}  // namespace bandsplit

@@ -1,0 +1,53 @@
+#pragma once
+
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "engine/live/core.hpp"
+
+namespace bandsplit {
+
+/// Moorer and Berger's direct realization (section 4.1), for short filters: symmetric FIR filters, and gains that move
+/// at every sample. A voice folds its bands into one filter for each output. While it gates it also filters each band
+/// alone, and takes away what the gate removes from it.
+class DirectCore final : public Core {
+public:
+    explicit DirectCore(const Geometry& geometry);
+    ~DirectCore() override;
+
+    std::unique_ptr<const CorePlan> prepare(const Plan& plan) override;
+
+    void beginBlock(OutputSet wanted) override;
+    void emit(std::span<float* const> outputs, std::size_t offset, std::size_t frames) override;
+    std::span<const float> gateGains(std::size_t slot, std::size_t channel) const override;
+    void silence() override;
+
+private:
+    struct BandFilters;
+    struct GateStates;
+    struct Prepared;
+
+    static const Prepared& preparedFor(const Voice& voice);
+    void startGate(std::size_t slot);
+    void renderVoice(std::size_t slot, std::size_t frames);
+    void gateBand(std::size_t slot, std::size_t band, std::size_t firstChannel, std::size_t channels,
+                  std::size_t frames);
+    /// Filters the newest `frames` of a channel so that they are `delay` late.
+    void filter(float* result, std::span<const float> halfFilter, std::size_t channel, std::size_t delay,
+                std::size_t frames);
+    float* row(AlignedBuffer<float>& rows, std::size_t index) const { return &rows[index * blockFrames()]; }
+
+    // The worker thread's.
+    Bank::Scratch foldScratch_;
+    std::weak_ptr<const BandFilters> lastFilters_;
+    std::weak_ptr<GateStates> lastStates_;
+
+    // The audio thread's.
+    OutputSet wanted_;
+    AlignedBuffer<float> voiceRows_;  // one for each channel of each output
+    AlignedBuffer<float> bandRows_;   // one for each channel
+    AlignedBuffer<float> powers_, gains_;
+};
+
+}  // namespace bandsplit

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "engine/bank/edge_cache.hpp"
+#include "engine/live/plan.hpp"
+
+namespace bandsplit {
+
+/// Does all the allocating and designing that the audio thread may not. For the worker thread.
+class Planner {
+public:
+    Planner(std::size_t channels, std::size_t splits) : channels_(channels), splits_(splits) {}
+
+    /// Reuses the plans, banks and cores of the last score wherever they fit.
+    Schedule schedule(const Score& score);
+    /// Frees the plans that no schedule and no voice holds any more.
+    void releaseRetired();
+    /// Drops every voice, so that cores and plans no longer hold each other. Only once the audio thread has stopped.
+    void releaseAll();
+
+private:
+    using Plans = std::vector<std::shared_ptr<const Plan>>;
+
+    std::shared_ptr<const Plan> planFor(const std::shared_ptr<const Settings>& settings, double rateHz,
+                                        const Plans& known);
+
+    std::size_t channels_;
+    std::size_t splits_;
+    EdgeCache edges_;
+    Plans lastScore_;
+    Plans everyPlan_;  // so that the audio thread is never a plan's last owner
+};
+
+}  // namespace bandsplit

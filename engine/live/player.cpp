@@ -1,0 +1,162 @@
+#include "engine/live/player.hpp"
+
+#include <algorithm>
+
+#include "engine/dsp/vector_kernels.hpp"
+
+namespace bandsplit {
+namespace {
+
+constexpr float kLoudestSample = 1000;  // +60 dBFS
+constexpr double kSilenceFadeSeconds = 0.02;
+
+/// The last entry that starts before `frame`, or else the first.
+std::size_t lastDue(const Schedule& schedule, Frame frame) {
+    const auto later = std::partition_point(schedule.entries.begin() + 1, schedule.entries.end(),
+                                            [&](const Schedule::Entry& entry) { return entry.cue.start < frame; });
+    return later - schedule.entries.begin() - 1;
+}
+
+}  // namespace
+
+Player::Player(const StreamFormat& format, Engine::Start start, Reports& reports, AudioTap& tap)
+    : format_(format),
+      reports_(reports),
+      tap_(tap),
+      fadesIn_(start == Engine::Start::fadeIn),
+      piece_(Core::kLongestPiece),
+      slope_(Core::kLongestPiece),
+      outputs_(format.outputs()),
+      tapped_(2 * format.channels) {}
+
+void Player::process(const Schedule& schedule, const float* const* inputs, float* const* outputs, std::size_t frames) {
+    for (std::size_t done = 0, count = 0; done < frames; done += count, now_ += static_cast<Frame>(count)) {
+        if (fadeOut_ && now_ >= fadeOut_->end()) restart();
+        if (core_ == nullptr && !schedule.entries.empty()) enterCore(schedule);
+        count = std::min(frames - done, Core::kLongestPiece);
+        if (core_ == nullptr) {
+            for (std::size_t i = 0; i < outputs_.size(); ++i) {
+                if (outputs[i] != nullptr) std::fill_n(outputs[i] + done, count, 0.0F);
+            }
+            continue;
+        }
+        if (offsetInBlock_ == 0) beginBlock(schedule, outputs);
+        count = std::min(count, core_->blockFrames() - offsetInBlock_);
+        if (fadeOut_) count = std::min(count, static_cast<std::size_t>(fadeOut_->end() - now_));
+        takeInput(inputs, done, count);
+        giveOutput(outputs, done, count);
+        offsetInBlock_ = offsetInBlock_ + count == core_->blockFrames() ? 0 : offsetInBlock_ + count;
+    }
+    reports_.now.store(now_, std::memory_order_release);
+}
+
+void Player::restart() {
+    if (core_ != nullptr) core_->mixer().clear();
+    core_ = nullptr;
+    coreHolder_.reset();
+    fadeOut_.reset();
+    fadesIn_ = true;
+}
+
+Slope Player::fadeFromNow() const {
+    return {now_, static_cast<Frame>(kSilenceFadeSeconds * core_->geometry().format.rateHz)};
+}
+
+void Player::enterCore(const Schedule& schedule) {
+    coreHolder_ = schedule.entries[lastDue(schedule, now_ + 1)].plan;
+    core_ = coreHolder_->core.get();
+    if (core_->histories().front().total() > 0) core_->silence();
+    offsetInBlock_ = static_cast<std::size_t>(now_) % core_->blockFrames();
+    // The input is faded, not the output: its abrupt start would come out of the filter's delay as a click.
+    if (fadesIn_) fadeIn_ = fadeFromNow();
+}
+
+void Player::beginBlock(const Schedule& schedule, float* const* outputs) {
+    Mixer& mixer = core_->mixer();
+    mixer.beginBlock(now_);
+    const std::size_t due = lastDue(schedule, now_ + static_cast<Frame>(core_->blockFrames()));
+    // A block may hold both a piece of a ramp and a fade, and a new core needs what was in force before either.
+    std::size_t first = due;
+    while (first > 0 && due - first < 2 &&
+           (schedule.entries[first - 1].cue.start >= now_ ||
+            (!mixer.newest() && schedule.entries[first].cue.start > now_))) {
+        --first;
+    }
+    bool isPlaying = false;
+    for (std::size_t index = first; index <= due; ++index) isPlaying = offer(schedule.entries[index]) || isPlaying;
+    if (isPlaying) reports_.playingSerial.store(schedule.serial, std::memory_order_release);
+    mixer.weigh();
+
+    OutputSet wanted = 1;
+    for (std::size_t i = format_.channels; i < outputs_.size(); ++i) {
+        if (outputs[i] != nullptr) wanted.set(i / format_.channels);
+    }
+    core_->beginBlock(wanted);
+    reportGate();
+}
+
+bool Player::offer(const Schedule::Entry& entry) {
+    if (entry.plan->core.get() != core_) {
+        if (!fadeOut_) fadeOut_ = fadeFromNow();
+        return false;
+    }
+    const std::optional<Frame> start = core_->mixer().offer(entry);
+    if (!start) return false;
+    coreHolder_ = entry.plan;
+    // A ramp keeps to its own clock even when its first piece is late.
+    const bool isRamp = std::exchange(fades_, entry.cue.fades) == entry.cue.fades;
+    if (std::exchange(revision_, entry.cue.revision) != entry.cue.revision) {
+        reports_.landings.push({entry.cue.revision, isRamp ? entry.cue.changedAt : *start});
+    }
+    return true;
+}
+
+void Player::takeInput(const float* const* inputs, std::size_t done, std::size_t frames) {
+    if (fadeIn_ && now_ >= fadeIn_->end()) fadeIn_.reset();
+    if (fadeIn_) fadeIn_->fill({slope_.data(), frames}, now_);
+    std::size_t bad = 0;
+    for (std::size_t channel = 0; channel < format_.channels; ++channel) {
+        bad += kernels::copyWithinLimit(piece_.data(), inputs[channel] + done, kLoudestSample, frames);
+        if (fadeIn_) kernels::multiply(piece_.data(), piece_.data(), slope_.data(), frames);
+        core_->histories()[channel].push({piece_.data(), frames});
+    }
+    if (bad > 0) reports_.badSamples.fetch_add(bad, std::memory_order_relaxed);
+}
+
+void Player::giveOutput(float* const* outputs, std::size_t done, std::size_t frames) {
+    for (std::size_t i = 0; i < outputs_.size(); ++i) outputs_[i] = outputs[i] != nullptr ? outputs[i] + done : nullptr;
+    core_->emit(outputs_, offsetInBlock_, frames);
+    if (fadeOut_) {
+        fadeOut_->fill({slope_.data(), frames}, now_);
+        for (float* samples : outputs_) {
+            for (std::size_t i = 0; samples != nullptr && i < frames; ++i) samples[i] *= 1 - slope_[i];
+        }
+    }
+    if (!tap_.isOpen()) return;
+    std::fill_n(piece_.begin(), frames, 0.0F);  // for a main output that the host did not ask for
+    for (std::size_t channel = 0; channel < format_.channels; ++channel) {
+        tapped_[channel] = core_->histories()[channel].latest(frames, core_->geometry().latency()).data();
+        tapped_[format_.channels + channel] = outputs_[channel] != nullptr ? outputs_[channel] : piece_.data();
+    }
+    tap_.write(std::span(tapped_).first(format_.channels), std::span(tapped_).last(format_.channels), frames);
+}
+
+void Player::reportGate() {
+    const std::optional<std::size_t> slot = core_->mixer().newest();
+    const Plan* plan = slot ? core_->mixer().voices()[*slot].plan.get() : nullptr;
+    const bool isGating = plan != nullptr && plan->settings->gate.enable;
+    if (!std::exchange(wasGating_, isGating) && !isGating) return;
+    Reports::GateGains& report = reports_.gateGains.draft();
+    report.bands = isGating ? plan->gains.size() : 0;
+    if (isGating) {
+        std::fill_n(report.values.begin(), report.bands, 1.0F);
+        for (std::size_t channel = 0; channel < (plan->settings->gate.link ? 1 : format_.channels); ++channel) {
+            const float* gains = core_->gateGains(*slot, channel).data();
+            std::transform(gains, gains + report.bands, report.values.begin(), report.values.begin(),
+                           [](float a, float b) { return std::min(a, b); });
+        }
+    }
+    reports_.gateGains.publish();
+}
+
+}  // namespace bandsplit

@@ -1,0 +1,64 @@
+#pragma once
+
+#include <cstddef>
+#include <span>
+#include <vector>
+
+#include "engine/dynamics/gate_design.hpp"
+#include "engine/noise/noise_tracker.hpp"
+#include "engine/noise/wiener.hpp"
+
+namespace bandsplit {
+
+/// The channels that get one gain: all when they are linked, and otherwise one.
+struct ChannelGroup {
+    std::size_t first;
+    std::size_t count;
+};
+
+/// What one gate knows of the noise and the signal, cell by cell. Only the constructors allocate.
+class CellEstimator {
+public:
+    /// What the gates of an engine share.
+    struct Workspace {
+        explicit Workspace(const Geometry& geometry);
+
+        CellGrid grid;
+        std::vector<InputSpectra> spectra;  // for each of the grid's frames
+        Wiener::Scratch scratch;
+        HumResidue residue{};
+        std::vector<float> framePowers;
+        std::vector<float> powers;
+        std::vector<float> gains;
+    };
+
+    CellEstimator(const CellGrid& grid, std::size_t channels);
+
+    void start(const GateDesign& design);
+    /// Keeps whatever of `other`, which ran with `before`, still holds.
+    void takeOver(const GateDesign& design, const CellEstimator& other, const GateDesign& before);
+
+    /// Moves a group on by one hop, and writes for each band the wiener law's gain.
+    void wienerGains(const GateDesign& design, ChannelGroup group, std::span<const History> channels, Workspace& work,
+                     std::span<float> gains);
+    /// Moves a group on by one hop, and writes for each band the threshold that the tracked noise asks for.
+    void adaptedThresholds(const GateDesign& design, ChannelGroup group, std::span<const History> channels,
+                           Workspace& work, std::span<float> thresholds);
+
+private:
+    /// Of a group, the first channel's tracker and estimate serve all.
+    struct Channel {
+        NoiseTracker tracker;
+        Wiener wiener;
+        HumTracker hum;
+    };
+
+    void restartNoise(const GateDesign& design, std::size_t channel);
+    void restartHum(const GateDesign& design, std::size_t channel);
+    const HumResidue* followHum(const GateDesign& design, ChannelGroup group, std::span<const History> channels,
+                                Workspace& work);
+
+    std::vector<Channel> channels_;
+};
+
+}  // namespace bandsplit

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <cstddef>
+#include <optional>
+
+#include "engine/engine.hpp"
+#include "protocol/control/controller.hpp"
+
+namespace bandsplit {
+
+/// The daemon's Controller and Engine, driven from one thread at whatever pace the audio comes.
+class OfflineHost {
+public:
+    /// The script's time 0 is the first input sample. Throws Refusal or ScriptError.
+    OfflineHost(Settings settings, const StreamFormat& format, const PresetLibrary& presets,
+                std::optional<Script> script);
+
+    std::size_t latency() const { return controller_.latency(); }
+    Controller& controller() { return controller_; }
+    Engine& engine() { return engine_; }
+
+    /// As Engine::process(), for up to AudioTap::kCapacityFrames. Throws Refusal if a line of the script is refused.
+    void process(const float* const* inputs, float* const* outputs, std::size_t frames);
+
+private:
+    Controller controller_;
+    Engine engine_;
+    TappedAudio tapped_;
+};
+
+}  // namespace bandsplit

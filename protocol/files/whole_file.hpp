@@ -1,0 +1,21 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <string_view>
+
+// Reading a file whole, and the steps of replacing one whole. All of these wait for the disk.
+namespace bandsplit {
+
+/// The bytes of a file of up to 256 MB. Throws std::runtime_error with the path and the cause.
+std::string readWholeFile(const std::filesystem::path& path);
+
+/// Returns errno, or 0 once every byte is written.
+int writeAllBytes(int descriptor, std::string_view bytes);
+
+/// Syncs the file that was written at `temporary`, closes its descriptor, and renames it to `target` in the same
+/// folder. After a failure, a kill or a power cut, the target is the old file or the new one, whole. Returns errno, or
+/// 0.
+int syncAndRename(int descriptor, const std::filesystem::path& temporary, const std::filesystem::path& target);
+
+}  // namespace bandsplit

@@ -1,0 +1,20 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <vector>
+
+#include "protocol/presets/presets.hpp"
+
+namespace bandsplit {
+
+/// $XDG_STATE_HOME/bandsplit/NAME, or else the same below ~/.local/state. Empty if neither variable is set.
+std::filesystem::path defaultStateFolder(const std::string& daemonName);
+
+/// STATE/presets/NAME.preset
+std::filesystem::path savedPresetPath(const std::filesystem::path& stateFolder, const std::string& presetName);
+
+/// Adds the presets saved in a state folder. Returns why it left out any.
+std::vector<std::string> addSavedPresets(PresetLibrary& library, const std::filesystem::path& stateFolder);
+
+}  // namespace bandsplit

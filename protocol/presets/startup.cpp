@@ -1,0 +1,46 @@
+#include "protocol/presets/startup.hpp"
+
+#include <filesystem>
+
+#include "protocol/control/control_state.hpp"
+#include "protocol/text/lines.hpp"
+
+namespace bandsplit {
+
+Settings settingsFromPreset(const Script& preset, const StreamFormat& format, const PresetLibrary& presets) {
+    ControlState state;
+    applyPreset(state, preset, {format, presets});
+    return state.settings;
+}
+
+Script findPresetOrFile(const std::string& nameOrPath, const PresetLibrary& presets) {
+    if (const auto preset = presets.find(nameOrPath)) return *preset;
+    std::error_code ignored;
+    if (nameOrPath.find_first_of("/.") == std::string::npos && !std::filesystem::exists(nameOrPath, ignored)) {
+        throw std::runtime_error(presets.whyMissing(nameOrPath) + "; nor is there a file of that name");
+    }
+    return readScriptFile(nameOrPath);
+}
+
+Settings settingsFromFlags(Settings saved, const std::string& preset, const std::vector<std::string>& setLines,
+                           const StreamFormat& format, const PresetLibrary& presets) {
+    const Script lines = preset.empty() ? Script() : findPresetOrFile(preset, presets);
+    return settingsFromFlags(std::move(saved), lines, setLines, format, presets);
+}
+
+Settings settingsFromFlags(Settings saved, const Script& preset, const std::vector<std::string>& setLines,
+                           const StreamFormat& format, const PresetLibrary& presets) {
+    ControlState state{std::move(saved)};
+    applyPreset(state, preset, {format, presets});
+    for (const std::string& text : setLines) {
+        const std::string source = "--set '" + text.substr(0, 80) + "'";
+        Script lines = parseScript(text, source);
+        if (!lines.timed.empty()) throw ScriptError(source, 0, "only a script's lines have times");
+        for (ScriptLine& line : lines.untimed) line.number = 0;
+        applyLines(state, lines, lines.untimed, {format, presets, ChangeContext::Source::script});
+        if (!state.ramps.empty()) throw ScriptError(source, 0, "a ramp belongs in a script");
+    }
+    return state.settings;
+}
+
+}  // namespace bandsplit

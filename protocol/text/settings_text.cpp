@@ -1,0 +1,24 @@
+#include "protocol/text/settings_text.hpp"
+
+#include "protocol/parameters/parameter.hpp"
+#include "protocol/text/lines.hpp"
+#include "protocol/text/script.hpp"
+
+namespace bandsplit {
+
+std::string formatSettings(const Settings& settings) {
+    const StreamFormat withEverySplit{kReferenceRateHz, 1, kMaxSplits};
+    std::string text = std::string(kVersionMark) + std::to_string(kTextFormatVersion) + '\n' + std::string(kSavedMark) +
+                       "\n/noise/clear\n/preset/reset\n";
+    for (const Parameter& row : parameterTable()) {
+        if (row.role != Role::setting) continue;
+        for (std::size_t band = 0; band < (row.isPerBand() ? settings.bands.size() : 1); ++band) {
+            const Subject<const Settings> subject{settings, withEverySplit, band};
+            if (row.isSaved == nullptr || row.isSaved(subject))
+                text += formatLine({Target{&row, band}.address(), row.get(subject)}) + '\n';
+        }
+    }
+    return text + std::string(kEndMark) + '\n';
+}
+
+}  // namespace bandsplit

@@ -1,0 +1,204 @@
+#include "server/clients/client.hpp"
+
+#include <algorithm>
+
+#include "protocol/osc/pattern.hpp"
+#include "protocol/text/lines.hpp"
+
+namespace bandsplit {
+namespace {
+
+/// A client without a connection loses its subscriptions after this long a silence.
+constexpr std::chrono::seconds kSubscriptionLapse{60};
+
+/// A packet is handled in one go, so one with many costly messages would keep the other clients waiting.
+void checkPacketCost(const std::vector<Bundle>& bundles) {
+    std::size_t costly = 0;
+    for (const Bundle& bundle : bundles) {
+        for (const Message& message : bundle.messages) {
+            const std::string& address = message.address;
+            const auto* named = message.arguments.empty() ? nullptr : std::get_if<std::string>(&message.arguments[0]);
+            const bool isCostly =
+                isPattern(address) || address.starts_with("/layout/") || address.starts_with("/preset/") ||
+                address == "/record/enable" ||
+                (named != nullptr && (address == "/ramp" ? isPattern(*named) : !findParameter(*named)));
+            if (isCostly && ++costly > kMaxCostlyMessages) {
+                throw Refusal(address, "a packet may have " + std::to_string(kMaxCostlyMessages) +
+                                           " patterns, layouts, presets and names at most");
+            }
+        }
+    }
+}
+
+enum class Handling { ignore, change, command, read };
+
+Handling handlingOf(const Message& message) {
+    const Parameter* parameter = findParameter(message.address);
+    if (parameter != nullptr && parameter->isAction()) {
+        return parameter->role == Role::host ? Handling::command : Handling::change;
+    }
+    // TouchOSC reports each touch at .../z. Answering a reply could set two daemons off for ever.
+    const std::string& address = message.address;
+    if (address.ends_with("/z") || address == "/error" || address == "/pong" || address == "/synced") {
+        return Handling::ignore;
+    }
+    return message.arguments.empty() ? Handling::read : Handling::change;
+}
+
+template <typename Action>
+void refuseOnFailure(Client& client, const std::string& address, const Action& action) {
+    try {
+        action();
+    } catch (const Refusal& refusal) {
+        client.refuse(refusal);
+    } catch (const std::bad_alloc&) {
+        client.refuse(Refusal(address, "out of memory"));
+    } catch (const std::exception& error) {
+        client.refuse(Refusal(address, error.what()));
+    }
+}
+
+}  // namespace
+
+Client::Client(Dispatcher& owner, Peer& transport)
+    : dispatcher(&owner),
+      peer(transport),
+      id(++owner.lastId),
+      echoFreeId(id),
+      outbox(transport),
+      subscriptions(owner.values, owner.cache, outbox),
+      lastHeard(owner.host.now()) {
+    dispatcher->clients[id] = this;
+}
+
+Client::~Client() {
+    if (dispatcher != nullptr) dispatcher->clients.erase(id);
+}
+
+void Client::refuse(const Refusal& refusal) { outbox.refuse(refusal, dispatcher->host.now()); }
+
+void Client::receivePacket(std::string_view bytes) {
+    lastHeard = dispatcher->host.now();
+    try {
+        std::vector<Bundle> bundles = decodePacket(bytes);
+        if (bytes.starts_with('#')) checkPacketCost(bundles);
+        for (Bundle& bundle : bundles) receive(std::move(bundle));
+    } catch (const Refusal& refusal) {
+        refuse(refusal);
+    }
+}
+
+void Client::receiveLine(std::string_view line) {
+    try {
+        const bool isAscii = std::ranges::all_of(line, [](char c) { return (c & 0x80) == 0; });
+        std::optional<Line> parsed = isAscii ? parseLine(line) : parseLine(decodeText(line));
+        if (!parsed) return;
+        if (parsed->seconds) {
+            return refuse(Refusal(parsed->message.address, "only a script's lines have times; use `bandsplit play`"));
+        }
+        Bundle bundle;
+        bundle.messages.push_back(std::move(parsed->message));
+        receive(std::move(bundle));
+    } catch (const std::invalid_argument& error) {
+        const std::string_view first = line.substr(0, line.find_first_of(" \t;"));
+        refuse(Refusal(std::string(first.starts_with('/') ? first : "/"), error.what()));
+    }
+}
+
+void Client::listen(std::string_view address) { receive({kImmediately, {{"/subscribe", {std::string(address)}}}}); }
+
+void Client::ignore(std::string_view address) { subscriptions.remove(std::string(address)); }
+
+void Client::pinFeedback() {
+    pinned = true;
+    subscriptions.pin(dispatcher->host.now());
+}
+
+void Client::speakFor(const Client& other) { echoFreeId = other.id; }
+
+bool Client::owesReplies() const { return outbox.isWaiting(); }
+
+bool Client::isSubscribed() const { return !subscriptions.empty(); }
+
+void Client::receive(Bundle bundle) {
+    if (outbox.hasDropped()) return;
+    dispatcher->host.wake();
+    dispatcher->catchUp();
+    std::vector<Message> changes;
+    std::vector<std::pair<Handling, Message>> requests;
+    for (Message& message : bundle.messages) {
+        const Handling handling = handlingOf(message);
+        if (handling == Handling::change) {
+            changes.push_back(std::move(message));
+        } else if (message.address == "/reply-port") {  // before anything can be answered
+            refuseOnFailure(*this, message.address, [&] { runCommand(message); });
+        } else if (handling != Handling::ignore) {
+            requests.emplace_back(handling, std::move(message));
+        }
+    }
+    if (!changes.empty()) {
+        refuseOnFailure(*this, std::string(changes.front().address), [&] { change(std::move(changes), bundle.time); });
+    }
+    for (const auto& request : requests) {
+        if (outbox.hasDropped()) return;
+        const Message& message = request.second;
+        refuseOnFailure(*this, message.address,
+                        [&] { request.first == Handling::read ? answerRead(message.address) : runCommand(message); });
+    }
+}
+
+void Client::change(std::vector<Message> messages, Timetag time) {
+    if (time == kImmediately) {
+        dispatcher->controller.apply(messages, id);
+    } else {
+        dispatcher->controller.schedule(std::move(messages), dispatcher->host.frameAt(time), id);
+    }
+    dispatcher->spreadOutcomes();
+}
+
+void Client::answerRead(const std::string& address) {
+    const Values& values = dispatcher->values;
+    for (const Target& target : resolveAddress(address, values.bands())) {
+        if (target.parameter->address == "/record/start-frame" && recording) {
+            outbox.send(
+                {target.address(), {static_cast<std::int32_t>(dispatcher->host.jackFrameOf(recording->startFrame()))}});
+            continue;
+        }
+        Arguments value = values.read(target);
+        if (values.isReady(*target.parameter)) {
+            outbox.send({target.address(), std::move(value)});
+            continue;
+        }
+        outbox.await([&values, target, dispatcher = dispatcher](std::vector<Message>& replies) {
+            Message reply{target.address(), values.read(target)};
+            if (!values.isReady(*target.parameter)) {
+                if (!dispatcher->audioHasStalled()) return false;
+                reply =
+                    errorMessage(Refusal(reply.address, "JACK has stopped running, so there is nothing to measure"));
+            }
+            replies.push_back(std::move(reply));
+            return true;
+        });
+    }
+}
+
+void Client::serve(Instant now) {
+    if (!peer.hasConnection() && !pinned && !subscriptions.empty() && now - lastHeard > kSubscriptionLapse) {
+        subscriptions.removeAll();
+        refuse(Refusal("/subscribe", "lapsed after " + std::to_string(kSubscriptionLapse.count()) +
+                                         " s without a message; send /ping now and then to keep it"));
+    }
+    outbox.flush(now);
+    if (outbox.hasDropped()) return;
+    subscriptions.deliver(now);
+    if (recording) {
+        std::vector<Message> lines;
+        recording->takeLines(dispatcher->landings, dispatcher->engine.now(), lines);
+        for (Message& line : lines) outbox.send(std::move(line));
+        if (recording->rateHz() == dispatcher->controller.format().rateHz) return;
+        recording.reset();
+        refuse(Refusal("/record/enable", "the recording has ended, as the sample rate changed"));
+    }
+}
+
+}  // namespace bandsplit

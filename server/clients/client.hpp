@@ -1,0 +1,70 @@
+#pragma once
+
+#include <optional>
+#include <string_view>
+
+#include "server/clients/dispatcher.hpp"
+#include "server/clients/peer.hpp"
+#include "server/clients/recording.hpp"
+#include "server/clients/subscriptions.hpp"
+
+namespace bandsplit {
+
+inline constexpr std::size_t kMaxLapsingSubscribers = 32;
+inline constexpr std::size_t kMaxCostlyMessages = 128;
+
+/// One client's dealings with the Dispatcher. Bad input never throws: the peer gets /error. A client may outlive the
+/// Dispatcher only to be destroyed.
+class Client {
+public:
+    /// `transport` outlives it.
+    Client(Dispatcher& owner, Peer& transport);
+    ~Client();
+    Client(const Client&) = delete;
+    Client& operator=(const Client&) = delete;
+
+    /// One OSC message or bundle.
+    void receivePacket(std::string_view bytes);
+    /// One line of the text format.
+    void receiveLine(std::string_view line);
+    /// Answers with /error, in order with the other replies.
+    void refuse(const Refusal& refusal);
+
+    /// As /subscribe and /unsubscribe at the default rate: the present value comes first, then each change but the
+    /// client's own. A branch stands for all below it, and a band that does not exist yet may be named.
+    void listen(std::string_view address);
+    void ignore(std::string_view address);
+    /// Subscribes to every setting, for good.
+    void pinFeedback();
+    /// Changes made here count as those of `other`, which then gets no echo of them.
+    void speakFor(const Client& other);
+
+    /// Whether a reply is still being waited for, such as /synced.
+    bool owesReplies() const;
+    bool isSubscribed() const;
+
+    // The rest is for the Dispatcher and the commands.
+
+    /// Sends what has become due.
+    void serve(Instant now);
+
+    Dispatcher* dispatcher;  // null once that is gone
+    Peer& peer;
+    Sender id;
+    Sender echoFreeId;  // the client that counts this one's changes as its own
+    Outbox outbox;
+    Subscriptions subscriptions;
+    std::optional<Recording> recording;
+    Instant lastHeard;
+    bool pinned = false;
+
+private:
+    /// Takes one change with the reads and commands that came with it.
+    void receive(Bundle bundle);
+    void change(std::vector<Message> messages, Timetag time);
+    void answerRead(const std::string& address);
+    /// For the actions of Role::host. Throws Refusal or std::invalid_argument.
+    void runCommand(const Message& message);
+};
+
+}  // namespace bandsplit

@@ -1,0 +1,143 @@
+// The actions of Role::host.
+#include <algorithm>
+#include <cmath>
+
+#include "engine/support/text.hpp"
+#include "protocol/text/settings_text.hpp"
+#include "server/clients/client.hpp"
+
+namespace bandsplit {
+namespace {
+
+constexpr std::size_t kMaxSavedPresets = 256;
+
+void requireArguments(const Message& message, std::size_t fewest, std::size_t most) {
+    if (message.arguments.size() >= fewest && message.arguments.size() <= most) return;
+    throw std::invalid_argument("expected: " + message.address + " " +
+                                std::string(findParameter(message.address)->usage));
+}
+
+/// A text line may be in any letter case.
+std::string patternFrom(const Argument& argument) {
+    return std::holds_alternative<Word>(argument) ? lowerCase(textFrom(argument)) : textFrom(argument);
+}
+
+void pingCommand(Client& client, const Message& /*message*/) { client.outbox.send({"/pong", {}}); }
+
+void syncCommand(Client& client, const Message& message) {
+    requireArguments(message, 0, 1);
+    Message reply{"/synced", message.arguments};
+    if (!reply.arguments.empty() && !std::holds_alternative<std::string>(reply.arguments[0])) {
+        const double number = numberFrom(reply.arguments[0]);
+        const bool isInteger = number == std::round(number) && number >= -0x1p31 && number < 0x1p31;
+        reply.arguments[0] = isInteger ? Argument(static_cast<std::int32_t>(number)) : Argument(number);
+    }
+    Dispatcher& dispatcher = *client.dispatcher;
+    const std::uint64_t serial = dispatcher.controller.pendingSerial();
+    client.outbox.await([&dispatcher, reply, serial](std::vector<Message>& replies) {
+        if (dispatcher.engine.playingSerial() < serial && dispatcher.host.audioStatus().connected) {
+            if (!dispatcher.audioHasStalled()) return false;
+            replies.push_back(errorMessage(Refusal("/sync", "JACK has stopped running; the settings wait for it")));
+        }
+        replies.push_back(reply);
+        return true;
+    });
+}
+
+void subscribeCommand(Client& client, const Message& message) {
+    requireArguments(message, 1, 2);
+    const double perSecond =
+        message.arguments.size() > 1 ? numberFrom(message.arguments[1], "Hz") : kDefaultFeedbackPerSecond;
+    if (!(perSecond >= kSlowestFeedbackPerSecond && perSecond <= kFastestFeedbackPerSecond)) {
+        throw std::invalid_argument("the rate must be from 0.1 to 100 a second");
+    }
+    const auto lapses = [](const Client& other) { return !other.peer.hasConnection() && !other.pinned; };
+    if (lapses(client) && client.subscriptions.empty()) {
+        const std::size_t others = std::ranges::count_if(client.dispatcher->clients, [&](const auto& entry) {
+            return lapses(*entry.second) && !entry.second->subscriptions.empty();
+        });
+        if (others >= kMaxLapsingSubscribers) {
+            throw std::invalid_argument("there are " + std::to_string(others) + " subscribers on UDP already; use TCP");
+        }
+    }
+    const std::string pattern = patternFrom(message.arguments[0]);
+    try {
+        client.subscriptions.add(pattern, perSecond, client.dispatcher->host.now());
+    } catch (const Refusal& refusal) {
+        throw std::invalid_argument(pattern + ": " + refusal.what());
+    }
+}
+
+void unsubscribeCommand(Client& client, const Message& message) {
+    requireArguments(message, 0, 1);
+    if (message.arguments.empty()) return client.subscriptions.removeAll();
+    const std::string pattern = patternFrom(message.arguments[0]);
+    if (!client.subscriptions.remove(pattern)) throw std::invalid_argument("not subscribed to " + pattern);
+}
+
+void replyPortCommand(Client& client, const Message& message) {
+    requireArguments(message, 1, 1);
+    const double port = numberFrom(message.arguments[0]);
+    if (!(port >= 1 && port <= 65535 && port == std::round(port))) {
+        throw std::invalid_argument("a port is a whole number from 1 to 65535");
+    }
+    client.peer.setReplyPort(static_cast<std::uint16_t>(port));
+}
+
+void savePresetCommand(Client& client, const Message& message) {
+    requireArguments(message, 1, 32);  // the words of a name typed without quotes
+    Dispatcher& dispatcher = *client.dispatcher;
+    const std::string name = PresetLibrary::checkSaveName(nameFrom(message.arguments));
+    static const std::size_t builtIn = PresetLibrary().names().size();
+    if (!dispatcher.presets.find(name) && dispatcher.presets.names().size() >= builtIn + kMaxSavedPresets) {
+        throw std::invalid_argument("there are " + std::to_string(kMaxSavedPresets) + " saved presets already");
+    }
+    const std::string text = formatSettings(*dispatcher.controller.settings());
+    const std::shared_future<void> written = dispatcher.host.savePreset(name, text);
+    dispatcher.presets.add(name, parseScript(text, "preset " + name));
+    client.outbox.await([written](std::vector<Message>& replies) {
+        if (written.wait_for(Seconds(0)) != std::future_status::ready) return false;
+        try {
+            written.get();
+        } catch (const std::exception& error) {
+            const std::string reason = std::string(error.what()) + "; the preset is kept only until the daemon stops";
+            replies.push_back(errorMessage(Refusal("/preset/save", reason)));
+        }
+        return true;
+    });
+}
+
+void recordCommand(Client& client, const Message& message) {
+    requireArguments(message, 1, 1);
+    if (!client.peer.hasConnection()) throw std::invalid_argument("recording needs TCP or a WebSocket");
+    const bool starts = checkArguments({.type = Type::toggle, .highest = 1}, message.arguments) == Arguments{1};
+    Dispatcher& dispatcher = *client.dispatcher;
+    if (starts && !client.recording) {
+        client.recording.emplace(dispatcher.controller, dispatcher.engine.now());
+        ++dispatcher.recordings;
+        client.serve(dispatcher.host.now());
+    } else if (!starts && client.recording) {
+        client.outbox.await([&dispatcher, rest = std::move(*client.recording)](std::vector<Message>& lines) mutable {
+            rest.takeLines(dispatcher.landings, dispatcher.engine.now(), lines);
+            return !rest.hasLinesLeft() || dispatcher.audioHasStalled();
+        });
+        client.recording.reset();
+    }
+}
+
+}  // namespace
+
+void Client::runCommand(const Message& message) {
+    static const std::map<std::string_view, void (*)(Client&, const Message&)> commands{
+        {"/ping", pingCommand},
+        {"/sync", syncCommand},
+        {"/subscribe", subscribeCommand},
+        {"/unsubscribe", unsubscribeCommand},
+        {"/reply-port", replyPortCommand},
+        {"/preset/save", savePresetCommand},
+        {"/record/enable", recordCommand},
+    };
+    commands.at(findParameter(message.address)->address)(*this, message);
+}
+
+}  // namespace bandsplit

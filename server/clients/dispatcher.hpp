@@ -1,0 +1,62 @@
+#pragma once
+
+#include <chrono>
+#include <deque>
+#include <map>
+
+#include "protocol/control/controller.hpp"
+#include "server/clients/value_cache.hpp"
+
+namespace bandsplit {
+
+class Client;
+
+/// What the clients of all transports share. It feeds subscribers, and keeps the Controller's present in step with the
+/// Engine's. It opens no socket and waits for nothing. Control thread only.
+class Dispatcher {
+public:
+    /// All four outlive it.
+    Dispatcher(Controller& settings, PresetLibrary& library, Engine& processor, Host& daemon);
+    ~Dispatcher();
+
+    std::size_t bands() const { return values.bands(); }
+    /// The present value, whatever the role. Empty for an action, for a band that does not exist, and for a meter that
+    /// is not running; asking for a meter runs it for the next few seconds.
+    Arguments read(const Target& target) const { return values.read(target); }
+
+    /// Replaces all settings, as one change. Throws Refusal.
+    void replaceSettings(Settings settings);
+    /// Does what is due, and returns how soon to call it again. Host::wake() asks for an earlier call.
+    std::chrono::microseconds tick();
+
+    // The rest is for a Client.
+
+    /// Brings the present up to date. Cheap while the Engine has not moved.
+    void catchUp();
+    /// Passes on what the Controller has done. Call it after each change.
+    void spreadOutcomes();
+    /// Whether the Engine has stood still for so long that nothing should wait for it.
+    bool audioHasStalled() const;
+
+    Controller& controller;
+    PresetLibrary& presets;
+    Engine& engine;
+    Host& host;
+    Metering metering;
+    Values values{controller, presets, engine, host, metering};
+    ValueCache cache{values};
+    std::map<Sender, Client*> clients;
+    Sender lastId = 0;
+    std::size_t recordings = 0;  // at least as many as are running
+    std::deque<Landing> landings;
+
+private:
+    void advance();
+    void drainTap();
+
+    Frame present_ = -1;
+    Instant lastMoved_;
+    bool tapIsOpen_ = false;
+};
+
+}  // namespace bandsplit

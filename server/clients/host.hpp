@@ -1,0 +1,44 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <future>
+#include <string>
+
+#include "engine/score.hpp"
+#include "protocol/osc/packet.hpp"
+#include "server/process/rate_limit.hpp"
+
+namespace bandsplit {
+
+struct AudioStatus {
+    bool connected = false;
+    std::size_t period = 0;  // 0 while not connected
+    double loadPercent = 0;
+    std::uint32_t xruns = 0;
+};
+
+/// What the Dispatcher needs of the daemon around it. All calls come on the control thread, and none of them waits.
+class Host {
+public:
+    virtual ~Host() = default;
+
+    virtual Instant now() const = 0;
+    /// Asks for Dispatcher::tick() within about a millisecond.
+    virtual void wake() = 0;
+
+    virtual std::string name() const = 0;
+    virtual AudioStatus audioStatus() const = 0;
+    /// The Engine's frame that leaves the output ports at this moment.
+    virtual Frame frameAt(Timetag time) const = 0;
+    virtual std::uint32_t jackFrameOf(Frame frame) const = 0;
+    /// Has the score designed and handed to the Engine, unless a newer one overtakes it.
+    virtual void submit(Score score) = 0;
+
+    /// "ok", "off", or why the last write failed.
+    virtual std::string storageStatus() const = 0;
+    /// The future throws the reason if the file could not be written.
+    virtual std::shared_future<void> savePreset(const std::string& name, std::string text) = 0;
+};
+
+}  // namespace bandsplit

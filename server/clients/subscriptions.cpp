@@ -1,0 +1,135 @@
+#include "server/clients/subscriptions.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+namespace bandsplit {
+namespace {
+
+constexpr const char* kPinnedPattern = "";
+/// A subscription that had nothing to send is looked at again this soon, so that a lone change goes out at once.
+constexpr Seconds kQuietRecheck{0.005};
+
+/// A set value comes back rounded to a float, and a fader by way of decibels.
+bool isValueAsked(const Argument& asked, const Argument& value) {
+    const auto* wanted = std::get_if<double>(&asked);
+    const auto* got = std::get_if<double>(&value);
+    if (wanted == nullptr || got == nullptr) return asked == value;
+    return std::abs(*wanted - *got) <= 1e-6 * std::max(1.0, std::abs(*wanted));
+}
+
+Instant instantAfter(Instant start, Seconds wait) { return start + std::chrono::round<Instant::duration>(wait); }
+
+}  // namespace
+
+void Subscriptions::add(const std::string& pattern, double perSecond, Instant now) {
+    insert(pattern, AddressBook::instance().select(pattern), perSecond, now);
+}
+
+void Subscriptions::pin(Instant now) {
+    const AddressBook& book = AddressBook::instance();
+    std::vector<Id> ids = book.select("/");
+    std::erase_if(ids, [&](Id id) { return !ValueCache::followsSettings(*book.entries[id].target.parameter); });
+    insert(kPinnedPattern, ids, kDefaultFeedbackPerSecond, now);
+}
+
+void Subscriptions::insert(const std::string& pattern, std::span<const Id> ids, double perSecond, Instant now) {
+    const auto old = byPattern_.find(pattern);
+    const std::size_t total = addresses_ + ids.size() - (old == byPattern_.end() ? 0 : old->second.size());
+    if (total > kMaxSubscribedAddresses) {
+        throw Refusal(pattern, "a client's subscriptions may cover " + std::to_string(kMaxSubscribedAddresses) +
+                                   " addresses at most");
+    }
+    addresses_ = total;
+    const AddressBook& book = AddressBook::instance();
+    knownVersions_.resize(book.entries.size());
+    Subscription& subscription = byPattern_[pattern] = {Seconds(1 / perSecond), {}, {}, 0, now, now};
+    for (const Id id : ids) {
+        const bool isSetting = ValueCache::followsSettings(*book.entries[id].target.parameter);
+        (isSetting ? subscription.settings : subscription.others).push_back(id);
+        knownVersions_[id] = 0;
+    }
+    cache_.refresh();
+    deliver(subscription, now);
+}
+
+bool Subscriptions::remove(const std::string& pattern) {
+    const auto found = byPattern_.find(pattern);
+    if (found == byPattern_.end() || pattern == kPinnedPattern) return false;
+    addresses_ -= found->second.size();
+    byPattern_.erase(found);
+    return true;
+}
+
+void Subscriptions::removeAll() {
+    std::erase_if(byPattern_, [](const auto& entry) { return entry.first != kPinnedPattern; });
+    addresses_ = empty() ? 0 : byPattern_.begin()->second.size();
+}
+
+void Subscriptions::noteOwn(std::span<const Message> messages) {
+    if (empty()) return;
+    cache_.refresh();
+    for (const Message& message : messages) {
+        try {
+            for (const Target& target : resolveAddress(message.address, values_.bands())) {
+                if (target.parameter->isAction() || !target.parameter->isWritable()) continue;
+                const Id id = AddressBook::instance().idOf(target);
+                const ValueCache::Versioned& present = cache_.read(id);
+                const Arguments asked = checkArguments(*target.parameter, message.arguments);
+                // Otherwise the client shows a value that is not in force, and needs the real one even if that is old.
+                knownVersions_[id] = std::ranges::equal(asked, present.value, isValueAsked) ? present.version : 0;
+            }
+        } catch (const std::exception&) {
+            continue;  // a later message of the same change took its band away
+        }
+    }
+    for (auto& [pattern, subscription] : byPattern_) subscription.settingsRound = 0;
+}
+
+void Subscriptions::deliver(Instant now) {
+    // All or none, so that a slow reader starves no subscription.
+    if (outbox_.backlogBytes() >= kFeedbackPauseBytes) return;
+    for (auto& [pattern, subscription] : byPattern_) {
+        if (now >= subscription.due) {
+            deliver(subscription, now);
+            continue;
+        }
+        // A meter stops unless it is asked for every few seconds.
+        for (const Id id : subscription.others) {
+            values_.keepRunning(*AddressBook::instance().entries[id].target.parameter, subscription.interval);
+        }
+    }
+}
+
+void Subscriptions::deliver(Subscription& subscription, Instant now) {
+    bool sent = false;
+    if (std::exchange(subscription.settingsRound, cache_.settingsRound()) != cache_.settingsRound()) {
+        for (const Id id : subscription.settings) sent = sendIfNew(id, subscription) || sent;
+    }
+    for (const Id id : subscription.others) sent = sendIfNew(id, subscription) || sent;
+    if (sent) subscription.lastSent = now;
+    // A steady stream is counted from when it was due, so that late ticks do not slow it.
+    const bool isSteady = sent && now - subscription.due < subscription.interval / 2;
+    subscription.due = instantAfter(isSteady ? subscription.due : now, sent ? subscription.interval : kQuietRecheck);
+}
+
+bool Subscriptions::sendIfNew(Id id, const Subscription& subscription) {
+    const auto& [target, address] = AddressBook::instance().entries[id];
+    if (!values_.exists(target)) {
+        knownVersions_[id] = 0;
+        return false;
+    }
+    if (isMeter(*target.parameter)) {
+        Arguments levels = values_.readMeter(*target.parameter, subscription.interval, subscription.lastSent);
+        if (levels.empty()) return false;
+        outbox_.send({address, std::move(levels)});
+        return true;
+    }
+    const ValueCache::Versioned& present = cache_.read(id);
+    if (std::exchange(knownVersions_[id], present.version) == present.version) return false;
+    outbox_.send({address, present.value});
+    return true;
+}
+
+}  // namespace bandsplit

@@ -1,0 +1,71 @@
+#include "server/clients/value_cache.hpp"
+
+#include <algorithm>
+
+#include "protocol/osc/pattern.hpp"
+
+namespace bandsplit {
+
+const AddressBook& AddressBook::instance() {
+    static const AddressBook book = [] {
+        AddressBook made;
+        for (const Parameter& parameter : parameterTable()) {
+            made.firstIdOfRow.push_back(made.entries.size());
+            const std::size_t count = parameter.isAction() ? 0 : parameter.isPerBand() ? kMaxBands : 1;
+            for (Target target{&parameter, 0}; target.band < count; ++target.band) {
+                made.entries.push_back({target, target.address()});
+            }
+        }
+        return made;
+    }();
+    return book;
+}
+
+AddressBook::Id AddressBook::idOf(const Target& target) const {
+    return firstIdOfRow[target.parameter - parameterTable().data()] + target.band;
+}
+
+std::vector<AddressBook::Id> AddressBook::select(std::string_view pattern) const {
+    if (const Parameter* exact = findParameter(pattern); exact != nullptr && !exact->isAction()) {
+        return {idOf(resolveAddress(pattern, kMaxBands).front())};
+    }
+    const std::string_view branch = pattern.substr(0, pattern.size() - (pattern.ends_with('/') ? 1 : 0));
+    const Pattern matcher(branch);
+    const auto depth = std::ranges::count(branch, '/');
+    std::vector<Id> ids;
+    for (Id id = 0; id < entries.size() && pattern.starts_with('/'); ++id) {
+        const std::string_view address = entries[id].address;
+        std::size_t end = 0;
+        for (auto level = depth; level > 0 && end != std::string_view::npos; --level) end = address.find('/', end + 1);
+        if (matcher.matches(address.substr(0, end))) ids.push_back(id);
+    }
+    if (ids.empty()) throw Refusal(std::string(pattern), "no address with a value matches");
+    return ids;
+}
+
+bool ValueCache::followsSettings(const Parameter& parameter) {
+    return parameter.role != Role::host && parameter.role != Role::automation;
+}
+
+void ValueCache::refresh() {
+    ++round_;
+    if (settings_ == values_.controller.settings() && format_ == values_.controller.format()) return;
+    settings_ = values_.controller.settings();
+    format_ = values_.controller.format();
+    settingsRound_ = round_;
+}
+
+const ValueCache::Versioned& ValueCache::read(AddressBook::Id id) {
+    const AddressBook& book = AddressBook::instance();
+    cached_.resize(book.entries.size());
+    const Target& target = book.entries[id].target;
+    Versioned& cached = cached_[id];
+    if (cached.readAt >= (followsSettings(*target.parameter) ? settingsRound_ : round_)) return cached;
+    Arguments value = values_.read(target);
+    if (cached.version == 0 || value != cached.value) ++cached.version;
+    cached.value = std::move(value);
+    cached.readAt = round_;
+    return cached;
+}
+
+}  // namespace bandsplit

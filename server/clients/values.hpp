@@ -1,0 +1,35 @@
+#pragma once
+
+#include <optional>
+
+#include "engine/engine.hpp"
+#include "protocol/control/controller.hpp"
+#include "server/clients/host.hpp"
+#include "server/clients/metering.hpp"
+
+namespace bandsplit {
+
+/// The present value of any address, whoever answers for it.
+struct Values {
+    const Controller& controller;
+    const PresetLibrary& presets;
+    Engine& engine;
+    const Host& host;
+    Metering& metering;
+
+    std::size_t bands() const { return controller.settings()->layout.bands(); }
+    /// False for a band, or the edge of one, that the layout does not have.
+    bool exists(const Target& target) const { return target.band + (target.parameter->betweenBands ? 1 : 0) < bands(); }
+    /// Empty if it has none. A meter is started by this, and has none at first.
+    Arguments read(const Target& target) const;
+    /// A meter, for a reader that comes back after `interval` and was last here at `since`.
+    Arguments readMeter(const Parameter& parameter, Seconds interval, Instant since) const;
+    /// Does nothing unless it is a meter.
+    void keepRunning(const Parameter& parameter, Seconds interval) const;
+    /// False for a meter that has yet to warm up.
+    bool isReady(const Parameter& parameter) const;
+};
+
+bool isMeter(const Parameter& parameter);
+
+}  // namespace bandsplit

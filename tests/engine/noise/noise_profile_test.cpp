@@ -1,0 +1,112 @@
+#include <gmock/gmock.h>
+#include <gtest/gtest.h>
+
+#include <limits>
+
+#include "engine/bank/bank.hpp"
+#include "engine/noise/hum.hpp"
+#include "tests/engine/dynamics/gate_rig.hpp"
+
+namespace bandsplit::test {
+namespace {
+
+using testing::HasSubstr;
+using testing::ThrowsMessage;
+
+TEST(NoiseProfile, ReadsTheStoredFormOfVersion1) {
+    const std::vector<float> numbers{1, 2, 2, 100, -40, 1000, -60, 1, 24000, -70};
+    const NoiseProfile profile(numbers);
+    EXPECT_EQ(profile.numbers(), numbers);
+    EXPECT_NEAR(profile.power(0, 50, 200), 50e-4 + 100e-6, 1e-9);
+    EXPECT_NEAR(profile.power(0, 2000, 3000), 1000e-6, 1e-9);
+    EXPECT_NEAR(profile.power(1, 0, 1000), 1000e-7, 1e-10);
+    EXPECT_EQ(profile.power(2, 0, 1000), profile.power(0, 0, 1000));
+}
+
+TEST(NoiseProfile, RefusesABadListWithTheReason) {
+    const float nan = std::numeric_limits<float>::quiet_NaN();
+    const std::vector<std::pair<std::vector<float>, const char*>> cases{{{}, "cut short"},
+                                                                        {{2, 1, 1, 100, -60}, "version"},
+                                                                        {{1, 0}, "channels"},
+                                                                        {{1, nan}, "channels"},
+                                                                        {{1, 65}, "channels"},
+                                                                        {{1, 1, 1.5, 100, -60}, "steps"},
+                                                                        {{1, 1, 2, 100, -60}, "cut short"},
+                                                                        {{1, 1, 2, 100, -60, 100, -60}, "must rise"},
+                                                                        {{1, 1, 1, nan, -60}, "must rise"},
+                                                                        {{1, 1, 1, 100, nan}, "density"},
+                                                                        {{1, 1, 1, 100, 500}, "density"},
+                                                                        {{1, 1, 1, 100, -60, 7}, "left over"}};
+    for (const auto& bad : cases) {
+        EXPECT_THAT([&] { return NoiseProfile(bad.first); },
+                    ThrowsMessage<std::invalid_argument>(HasSubstr(bad.second)));
+    }
+}
+
+TEST(NoiseProfile, BandLevelsAreThoseAfterTheBandsFilters) {
+    const Signal input = mixed(convolve(hiss(144000, -40), Signal{1, 0.9F, 0.5F}), sine(144000, 120, -40));
+    const auto profile = learned({input});
+    for (const char* layout : {"octave", "uniform:256", "moorer4"}) {
+        Settings settings = gated(layout, 0);
+        settings.taps = 511;
+        const Bank bank(bankSpec(settings, 48000));
+        const std::vector<float> levelsDb = profile->bandLevelsDb(bank.shapes());
+        for (const double hz : {120, 2000, 9000}) {
+            const std::size_t band = settings.layout.bandAt(hz);
+            EXPECT_NEAR(levelsDb[band], rmsDb(convolve(input, bank.bandImpulseResponse(band))), 0.5) << layout << hz;
+        }
+    }
+}
+
+TEST(NoiseLearner, MeasuresEachChannelsDensityAtAnyRate) {
+    for (const double rateHz : {22050, 48000, 192000}) {
+        const auto frames = static_cast<std::size_t>(2 * rateHz);
+        const auto profile = learned({hiss(frames, -30), hiss(frames, -70, 2)}, rateHz);
+        const double shareDb = 10 * std::log10(4000 / (rateHz / 2));
+        EXPECT_NEAR(powerToDb(profile->power(0, 2000, 6000)), -30 + shareDb, 0.2);
+        EXPECT_NEAR(powerToDb(profile->power(1, 2000, 6000)), -70 + shareDb, 0.2);
+        EXPECT_LT(profile->numbers().size(), 400) << "hiss needs few steps";
+    }
+}
+
+TEST(NoiseLearner, KeepsTonesApartFromTheHiss) {
+    const auto profile = learned({mixed(mixed(hiss(96000, -50), sine(96000, 50, -40)), sine(96000, 15625, -60))});
+    EXPECT_NEAR(powerToDb(profile->power(0, 35, 65)), -40, 0.2);
+    EXPECT_NEAR(powerToDb(profile->power(0, 15610, 15640)), -60, 0.3);
+    EXPECT_NEAR(powerToDb(profile->power(0, 15700, 15724)), -80, 1);
+
+    const Hum hum(*profile, 0, CellGrid(Geometry({}, {})));
+    ASSERT_EQ(hum.tones.size(), 1);
+    EXPECT_NEAR(hum.tones[0].hz, 50, 0.2);
+    EXPECT_NEAR(powerToDb(hum.tones[0].power), -40, 0.2);
+}
+
+TEST(NoiseLearner, TheMostRaggedStereoProfileFitsAUdpPacket) {
+    const Signal cycle = noise(2048);
+    Signal comb;
+    while (comb.size() < 96000) comb.insert(comb.end(), cycle.begin(), cycle.end());
+    EXPECT_LT(5 * learned({comb, comb})->numbers().size(), 21000);  // a float and its type tag
+}
+
+TEST(NoiseLearner, DependsNeitherOnBlockSizesNorOnSilenceBeforeTheNoise) {
+    const Signal input = mixed(Signal(192000), hiss(96000, -50), 96000);
+    NoiseLearner learner(48000, 1);
+    for (std::size_t at = 0; at < input.size(); at += 375) {
+        learner.hear(std::vector<Signal>{Signal(input.data() + at, input.data() + at + 375)});
+    }
+    EXPECT_EQ(learner.profile()->numbers(), learned({input})->numbers());
+    EXPECT_NEAR(powerToDb(learner.profile()->power(0, 0, 24000)), -50, 0.3);
+}
+
+TEST(NoiseLearner, RefusesSilenceAndAShortRun) {
+    const auto refuses = [](const char* reason) { return ThrowsMessage<std::invalid_argument>(HasSubstr(reason)); };
+    EXPECT_THAT([] { learned({Signal(96000)}); }, refuses("silence"));
+    EXPECT_THAT([] { learned({hiss(96000, -150)}); }, refuses("silence"));
+    EXPECT_THAT([] { learned({Signal()}); }, refuses("too short"));
+    EXPECT_THAT([] { learned({hiss(14400, -40)}); }, refuses("too short: heard 300 ms"));
+    EXPECT_THAT([] { learned({mixed(Signal(96000), hiss(100, -20), 50000)}); }, refuses("too short"));
+    EXPECT_NO_THROW(learned({hiss(24000, -40)}));
+}
+
+}  // namespace
+}  // namespace bandsplit::test

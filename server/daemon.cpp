@@ -10,6 +10,7 @@
 #include "server/audio/fft_tuner.hpp"
 #include "server/clients/dispatcher.hpp"
 #include "server/process/service.hpp"
+#include "server/state/starting_settings.hpp"
 #include "server/state/state_store.hpp"
 
 namespace bandsplit {
@@ -41,9 +42,7 @@ public:
           tuner_(options.wisdomFile),
           store_(std::make_unique<StateStore>(options.stateFolder)),
           presets_(store_->withSavedPresets({})),
-          controller_(settingsFromFlags(store_->restore(options.audio.format, presets_), options.preset,
-                                        options.setLines, options.audio.format, presets_),
-                      options.audio.format, presets_, Pace::realTime),
+          controller_(startingSettings(*store_, options, presets_), options.audio.format, presets_, Pace::realTime),
           engine_(options.audio.format.channels, options.audio.format.splits, Engine::Start::fadeIn),
           designer_(engine_, std::bind_front(&Daemon::onDesigned, this)),
           dispatcher_(controller_, presets_, engine_, *this),

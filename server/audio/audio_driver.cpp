@@ -140,7 +140,8 @@ bool AudioDriver::hasTried() const { return supervisor_->hasTried; }
 
 AudioStatus AudioDriver::status() const {
     const std::uint32_t period = supervisor_->period;
-    return {period > 0, period, supervisor_->loadPercent, supervisor_->shared.xruns};
+    return {period > 0, period, supervisor_->loadPercent, supervisor_->shared.xruns,
+            supervisor_->shared.path.callbacks()};
 }
 
 double AudioDriver::rateHz() const { return supervisor_->rateHz; }

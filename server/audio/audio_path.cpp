@@ -1,6 +1,7 @@
 #include "server/audio/audio_path.hpp"
 
 #include <algorithm>
+#include <chrono>
 #include <utility>
 
 #include "engine/dsp/denormals.hpp"
@@ -28,7 +29,10 @@ void AudioPath::process(std::span<const float* const> inputs, std::span<float* c
         return;
     }
     if (!std::exchange(isPlaying_, true)) engine_.restart();
+    const auto start = std::chrono::steady_clock::now();  // read without entering the kernel
     demo_ ? playDemo(outputs, frames, rateHz) : engine_.process(inputs.data(), outputs.data(), frames);
+    const std::chrono::duration<double> taken = std::chrono::steady_clock::now() - start;
+    callbacks_.countOnAudioThread(taken.count(), static_cast<double>(frames) / rateHz);
     if (!outputIsOpen_) fadeOut(outputs, frames, rateHz);
 }
 

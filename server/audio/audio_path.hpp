@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "engine/engine.hpp"
+#include "server/audio/callback_counter.hpp"
 #include "server/audio/demo.hpp"
 
 namespace bandsplit {
@@ -32,6 +33,8 @@ public:
     void fadeOutForGood() { outputIsOpen_ = false; }
     bool hasFadedOut() const { return hasFadedOut_; }
 
+    CallbackCounts callbacks() const { return callbacks_.counts(); }
+
     Engine& engine() const { return engine_; }
     const StreamFormat& format() const { return format_; }
 
@@ -42,6 +45,7 @@ private:
     Engine& engine_;
     StreamFormat format_;
     std::optional<DemoProgramme> demo_;
+    CallbackCounter callbacks_;
     std::vector<float> scratch_;
     std::vector<float*> pieceInputs_;
     std::vector<float*> pieceOutputs_;

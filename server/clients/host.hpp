@@ -7,6 +7,7 @@
 
 #include "engine/score.hpp"
 #include "protocol/osc/packet.hpp"
+#include "server/audio/callback_counter.hpp"
 #include "server/process/rate_limit.hpp"
 
 namespace bandsplit {
@@ -16,6 +17,7 @@ struct AudioStatus {
     std::size_t period = 0;  // 0 while not connected
     double loadPercent = 0;
     std::uint32_t xruns = 0;
+    CallbackCounts callbacks;
 };
 
 /// What the Dispatcher needs of the daemon around it. All calls come on the control thread, and none of them waits.

@@ -31,7 +31,8 @@ public:
     // The worker thread.
 
     /// Designs what the score needs and hands it over, in place of any score that the audio thread has not yet taken.
-    /// If it throws (std::bad_alloc), the sound goes on as it was.
+    /// Throws std::invalid_argument with the reason if the score cannot be played, or std::bad_alloc. The sound then
+    /// goes on as it was.
     void submit(const Score& score);
     /// Frees what the audio thread has finished with. submit() does so too.
     void releaseRetired();

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "engine/settings.hpp"
+#include "engine/value_ramp.hpp"
 
 namespace bandsplit {
 
@@ -20,11 +21,16 @@ struct Cue {
     std::uint64_t revision = 0;
     Frame changedAt = 0;
     /// Counts the changes that fade in, on a Hann slope of Settings::fadeMs. A cue with the same count as the one
-    /// before it is a piece of a ramp, and is reached on a straight line at `glideEnd`.
+    /// before it is a piece of a ramp: what differs in it is reached on a straight line at `glideEnd`.
     std::uint64_t fades = 0;
     Frame glideEnd = 0;
-    /// A ramp is running. A fade adds a difference that does not follow it, so fades are then kept short.
+    /// Has no effect. Programs for 0.1 set it.
     bool ramping = false;
+    /// The ramps that the engine runs by itself, in the order of their keys; null for none. They override the
+    /// settings. A ramp goes on for as long as each later cue has it too.
+    std::shared_ptr<const std::vector<ValueRamp>> ramps = nullptr;
+    /// Counts the mutes that were set while they were on already. Each ends what is still fading out within one fade.
+    std::uint64_t repeatedMutes = 0;
 };
 
 /// The present settings and the changes of the near future. Each score replaces the one before it whole.

@@ -9,13 +9,14 @@ namespace bandsplit {
 
 float linearGain(float db) { return db <= kSilentDb ? 0 : static_cast<float>(dbToAmplitude(db)); }
 
+bool hasSolo(const Settings& settings) { return std::ranges::any_of(settings.bands, &BandSettings::solo); }
+
 std::vector<float> bandGains(const Settings& settings) {
-    const bool anySolo =
-        std::any_of(settings.bands.begin(), settings.bands.end(), [](const BandSettings& band) { return band.solo; });
+    const bool anySolo = hasSolo(settings);
     std::vector<float> gains;
     gains.reserve(settings.bands.size());
     for (const BandSettings& band : settings.bands) {
-        gains.push_back(band.mute || (anySolo && !band.solo) ? 0 : linearGain(band.gainDb));
+        gains.push_back(isAudible(band, anySolo) ? linearGain(band.gainDb) : 0);
     }
     return gains;
 }

@@ -60,6 +60,9 @@ struct Settings {
 /// 0 from kSilentDb down.
 float linearGain(float db);
 
+bool hasSolo(const Settings& settings);
+inline bool isAudible(const BandSettings& band, bool anySolo) { return !band.mute && (band.solo || !anySolo); }
+
 /// Each band's linear gain with mute and solo, before the gate and the master section.
 std::vector<float> bandGains(const Settings& settings);
 

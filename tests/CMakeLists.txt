@@ -25,6 +25,7 @@ target_compile_options(test_support PRIVATE -O2)
 target_link_libraries(test_support PUBLIC bandsplit_engine ${CMAKE_DL_LIBS})
 
 bandsplit_tests(engine bandsplit_engine)
+bandsplit_tests(engine/live bandsplit_engine)
 bandsplit_tests(engine/dsp "bandsplit_engine;PkgConfig::highway")
 bandsplit_tests(engine/bank bandsplit_engine)
 bandsplit_tests(engine/split "bandsplit_engine;PkgConfig::highway")

@@ -46,6 +46,16 @@ std::size_t BandShapes::bandHalfTaps(std::size_t band) const {
 
 bool BandShapes::isIdle(std::size_t band) const { return band > 0 && halfTaps_[band - 1] == 0; }
 
+bool BandShapes::hasSameBand(const BandShapes& other, std::size_t band) const {
+    const BankSpec& theirs = other.spec_;
+    if (bands() != other.bands() || spec_.window != theirs.window || spec_.rateHz != theirs.rateHz) return false;
+    const auto isSameEdge = [&](std::size_t edge) {
+        return edge >= halfTaps_.size() ||
+               (spec_.layout.edgesHz[edge] == theirs.layout.edgesHz[edge] && halfTaps(edge) == other.halfTaps(edge));
+    };
+    return spec_.layout.weights == theirs.layout.weights && isSameEdge(band - 1) && isSameEdge(band);
+}
+
 double BandShapes::transitionHz(std::size_t edge) const {
     return mainLobeBins(spec_.window) * spec_.rateHz / static_cast<double>(2 * halfTaps_[edge]);
 }

@@ -40,6 +40,9 @@ public:
     /// A band above Nyquist carries nothing.
     bool isIdle(std::size_t band) const;
 
+    /// Whether a band has the same filter in both.
+    bool hasSameBand(const BandShapes& other, std::size_t band) const;
+
     /// The band with both its transitions, within 0 Hz and Nyquist. Outside it is stop-band.
     std::pair<double, double> extentHz(std::size_t band) const;
     double bandResponse(std::size_t band, double hz) const;

@@ -1,7 +1,7 @@
 #include "engine/bank/bank.hpp"
 
 #include <algorithm>
-#include <map>
+#include <utility>
 
 #include "engine/bank/edge_cache.hpp"
 #include "engine/bank/edge_group.hpp"
@@ -29,19 +29,26 @@ void Bank::design(EdgeCache& cache) {
         }
         return;
     }
-    std::map<std::size_t, std::vector<EdgeGroup::Edge>> byHalfTaps;
-    for (; activeEdges_ + 1 < bands() && shapes_.halfTaps(activeEdges_) > 0; ++activeEdges_) {
-        const double radians = 2 * kPi * spec().layout.edgesHz[activeEdges_] / spec().rateHz;
-        byHalfTaps[shapes_.halfTaps(activeEdges_)].push_back({activeEdges_, radians});
-    }
-    for (const auto& [halfTaps, edges] : byHalfTaps) {
-        if (edges.size() > kMaxDenseEdges) {
-            groups_.emplace_back(edges, cache.groupTaper(spec().window, halfTaps));
+    std::vector<EdgeGroup::Edge> edges;
+    edges.reserve(bands());
+    for (; activeEdges_ + 1 < bands() && shapes_.halfTaps(activeEdges_) > 0; ++activeEdges_)
+        edges.push_back({activeEdges_, 2 * kPi * spec().layout.edgesHz[activeEdges_] / spec().rateHz});
+    // Shorter filters first. They mostly lie higher, so there is little to sort.
+    std::ranges::reverse(edges);
+    std::ranges::sort(edges, {},
+                      [&](const EdgeGroup::Edge& edge) { return std::pair(shapes_.halfTaps(edge.index), edge.index); });
+    denseEdges_.reserve(std::min(edges.size(), 2 * kMaxDenseEdges));
+    for (auto first = edges.begin(), end = first; first != edges.end(); first = end) {
+        const std::size_t halfTaps = shapes_.halfTaps(first->index);
+        end = std::find_if(first, edges.end(),
+                           [&](const EdgeGroup::Edge& edge) { return shapes_.halfTaps(edge.index) != halfTaps; });
+        const std::span<const EdgeGroup::Edge> alike(first, end);
+        if (alike.size() > kMaxDenseEdges) {
+            groups_.emplace_back(alike, cache.groupTaper(spec().window, halfTaps));
             continue;
         }
-        for (const auto& [index, radians] : edges) {
-            denseEdges_.push_back({index, cache.lowpass(spec().window, halfTaps, radians)});
-        }
+        for (const auto& [index, radians] : alike)
+            denseEdges_.push_back({index, cache.lowpassOfEdge(index, spec().window, halfTaps, radians)});
     }
 }
 

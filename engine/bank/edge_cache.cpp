@@ -28,6 +28,16 @@ EdgeCache::Taps EdgeCache::groupTaper(const Window& window, std::size_t halfTaps
                             [&] { return EdgeGroup::compensate(*taper(window, halfTaps)); });
 }
 
+EdgeCache::Taps EdgeCache::lowpassOfEdge(std::size_t edge, const Window& window, std::size_t halfTaps, double radians) {
+    if (edge >= lastOfEdges_.size()) lastOfEdges_.resize(edge + 1);
+    auto& [key, last] = lastOfEdges_[edge];
+    Taps taps = key == std::tie(window, halfTaps, radians) ? last.lock() : nullptr;
+    if (taps) return taps;
+    last = taps = lowpass(window, halfTaps, radians);
+    key = {window, halfTaps, radians};
+    return taps;
+}
+
 EdgeCache::Taps EdgeCache::lowpass(const Window& window, std::size_t halfTaps, double radians) {
     return lowpasses_.get({window, halfTaps, radians}, costInTaps(halfTaps), [&] {
         AlignedBuffer<float> taps(halfTaps + 1);

@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <memory>
 #include <tuple>
+#include <vector>
 
 #include "engine/dsp/aligned_buffer.hpp"
 #include "engine/dsp/window.hpp"
@@ -21,6 +22,8 @@ public:
     /// The taper as an EdgeGroup needs it.
     Taps groupTaper(const Window& window, std::size_t halfTaps);
     Taps lowpass(const Window& window, std::size_t halfTaps, double radians);
+    /// The same, but quicker if it is what was last asked for under this number.
+    Taps lowpassOfEdge(std::size_t edge, const Window& window, std::size_t halfTaps, double radians);
 
 private:
     static constexpr std::size_t kBudgetTaps = 1 << 18;
@@ -28,6 +31,7 @@ private:
     RecentCache<std::tuple<Window, std::size_t>, AlignedBuffer<float>> tapers_{kBudgetTaps};
     RecentCache<std::tuple<Window, std::size_t>, AlignedBuffer<float>> groupTapers_{kBudgetTaps};
     RecentCache<std::tuple<Window, std::size_t, double>, AlignedBuffer<float>> lowpasses_{kBudgetTaps};
+    std::vector<std::pair<std::tuple<Window, std::size_t, double>, Taps::weak_type>> lastOfEdges_;
 };
 
 }  // namespace bandsplit

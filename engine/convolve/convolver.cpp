@@ -3,24 +3,31 @@
 #include <algorithm>
 #include <bit>
 #include <cmath>
+#include <utility>
 
 #include "engine/dsp/vector_kernels.hpp"
+#include "engine/dsp/work_time.hpp"
 
 namespace bandsplit {
 namespace {
 
 /// Up to here, the products that a tail saves are cheaper than its two extra FFTs.
 constexpr std::size_t kMaxRowsWithoutTail = 40;
+/// Less than this is nothing to any period, and doing it in two steps would add a tenth to it.
+constexpr double kLeastWorkAheadNs = 10000;
 
 }  // namespace
 
 // With n hops to a tail block the work is n + rows / n, which is least at the square root.
 ConvolverShape::ConvolverShape(const Geometry& geometry)
     : head{0, geometry.hop, divideRoundingUp(geometry.taps, geometry.hop)}, tail{0, geometry.hop, 0} {
-    if (head.rows <= kMaxRowsWithoutTail) return;
-    head.rows = std::bit_floor(static_cast<std::size_t>(std::sqrt(static_cast<double>(head.rows))));
-    tail.firstTap = tail.block = head.rows * geometry.hop;
-    tail.rows = divideRoundingUp(geometry.taps - tail.firstTap, tail.block);
+    if (head.rows > kMaxRowsWithoutTail) {
+        head.rows = std::bit_floor(static_cast<std::size_t>(std::sqrt(static_cast<double>(head.rows))));
+        tail.firstTap = tail.block = head.rows * geometry.hop;
+        tail.rows = divideRoundingUp(geometry.taps - tail.firstTap, tail.block);
+    }
+    headWorksAhead =
+        head.rows > 2 && productsNs(geometry.format.outputs() * head.rows * head.stride()) > kLeastWorkAheadNs;
 }
 
 std::size_t ConvolverShape::historyFrames(const Geometry& geometry) const {
@@ -28,9 +35,10 @@ std::size_t ConvolverShape::historyFrames(const Geometry& geometry) const {
 }
 
 ConvolverFilter::ConvolverFilter(const ConvolverShape& shape, std::size_t channels)
-    : head_(shape.head), tail_(shape.tail) {
-    if (shape.tail.rows > 0) tailBlocks_.resize(channels, {AlignedBuffer<float>(shape.tail.block)});
-}
+    : head_(shape.head),
+      tail_(shape.tail),
+      ahead_(channels, {AlignedBuffer<Complex>(shape.headWorksAhead ? shape.head.stride() : 0),
+                        AlignedBuffer<float>(shape.tail.rows > 0 ? shape.tail.block : 0)}) {}
 
 Convolver::Convolver(const Geometry& geometry, std::span<const History> histories)
     : geometry_(geometry),
@@ -54,19 +62,53 @@ void Convolver::setFilter(ConvolverFilter& filter, std::span<const float> halfFi
     const std::span<const float> taps(wholeFilter_.data(), 2 * reach + 1);
     head_.setFilter(filter.head_, taps, geometry_.taps / 2 - reach);
     tail_.setFilter(filter.tail_, taps, geometry_.taps / 2 - reach);
-    for (ConvolverFilter::TailBlock& block : filter.tailBlocks_) block.number = 0;
+    for (ConvolverFilter::Ahead& ahead : filter.ahead_) ahead.hopNumber = ahead.tailBlockNumber = 0;
+}
+
+// The tail starts a whole block into the filter, so the input up to a block's last hop gives all of the next block.
+void Convolver::pushTailBlock(std::size_t channel, std::size_t age) {
+    if (std::exchange(channels_[channel].hasNextTailBlock, true)) return;
+    tail_.push(channels_[channel].tail, histories_[channel].latest(tail_.inputFrames(), geometry_.lookahead + age));
+    ++channels_[channel].tailBlockNumber;
 }
 
 void Convolver::advance() {
+    ++hopNumber_;
     for (std::size_t index = 0; index < channels_.size(); ++index) {
         Channel& channel = channels_[index];
         head_.push(channel.head, histories_[index].latest(head_.inputFrames(), geometry_.lookahead));
-        if (shape_.tail.rows == 0 || ++channel.hopInTailBlock < shape_.head.rows) continue;
-        // The tail starts a whole block into the filter, so the input before this hop gives all of the next block.
-        tail_.push(channel.tail, histories_[index].latest(tail_.inputFrames(), geometry_.lookahead + geometry_.hop));
+        if (!endsTailBlock(channel)) {
+            ++channel.hopInTailBlock;
+            continue;
+        }
+        pushTailBlock(index, geometry_.hop);
+        channel.hasNextTailBlock = false;
         channel.hopInTailBlock = 0;
-        ++channel.tailBlockNumber;
     }
+}
+
+void Convolver::convolveTail(ConvolverFilter& filter, std::size_t channel) {
+    const Channel& input = channels_[channel];
+    ConvolverFilter::Ahead& ahead = filter.ahead_[channel % filter.ahead_.size()];
+    if (std::exchange(ahead.tailBlockNumber, input.tailBlockNumber) != input.tailBlockNumber)
+        std::ranges::copy(tail_.convolve(filter.tail_, input.tail), ahead.tailBlock.begin());
+}
+
+void Convolver::prepareNextHop(ConvolverFilter& filter, std::size_t channel) {
+    if (filter.delayGain_) return;
+    ConvolverFilter::Ahead& ahead = filter.ahead_[channel % filter.ahead_.size()];
+    if (shape_.headWorksAhead && !filter.head_.empty() &&
+        std::exchange(ahead.hopNumber, hopNumber_ + 1) != hopNumber_ + 1)
+        head_.sumOlderRows(filter.head_, channels_[channel].head, false, ahead.olderRows.data());
+    if (filter.tail_.empty()) return;
+    if (endsTailBlock(channels_[channel])) pushTailBlock(channel, 0);
+    convolveTail(filter, channel);
+}
+
+double Convolver::nextHopNs(std::size_t channel) const {
+    const double headNs = shape_.headWorksAhead ? productsNs(shape_.head.rows * shape_.head.stride()) : 0;
+    if (!endsTailBlock(channels_[channel])) return headNs;
+    return headNs + productsNs(shape_.tail.rows * shape_.tail.stride()) + fftNs(shape_.tail.fftSize());
 }
 
 void Convolver::filterHop(ConvolverFilter& filter, std::size_t channel, float* output) {
@@ -77,22 +119,25 @@ void Convolver::filterHop(ConvolverFilter& filter, std::size_t channel, float* o
         return;
     }
     const Channel& input = channels_[channel];
+    ConvolverFilter::Ahead& ahead = filter.ahead_[channel % filter.ahead_.size()];
     if (filter.head_.empty()) {
         std::fill_n(output, hop, 0.0F);
-    } else {
+    } else if (!shape_.headWorksAhead) {
         std::copy_n(head_.convolve(filter.head_, input.head).data(), hop, output);
+    } else {
+        if (std::exchange(ahead.hopNumber, 0) != hopNumber_)
+            head_.sumOlderRows(filter.head_, input.head, true, ahead.olderRows.data());
+        std::copy_n(head_.finishConvolving(filter.head_, input.head, ahead.olderRows.data()).data(), hop, output);
     }
     if (filter.tail_.empty()) return;
-    ConvolverFilter::TailBlock& block = filter.tailBlocks_[channel % filter.tailBlocks_.size()];
-    if (block.number != input.tailBlockNumber) {
-        std::copy_n(tail_.convolve(filter.tail_, input.tail).data(), block.samples.size(), block.samples.begin());
-        block.number = input.tailBlockNumber;
-    }
-    kernels::addScaled(output, &block.samples[input.hopInTailBlock * hop], 1, hop);
+    convolveTail(filter, channel);
+    kernels::addScaled(output, &ahead.tailBlock[input.hopInTailBlock * hop], 1, hop);
 }
 
 void Convolver::silence() {
+    ++hopNumber_;  // what was worked out ahead no longer counts
     for (Channel& channel : channels_) {
+        ++channel.tailBlockNumber;
         std::fill(channel.head.spectra.begin(), channel.head.spectra.end(), Complex());
         std::fill(channel.tail.spectra.begin(), channel.tail.spectra.end(), Complex());
     }

@@ -17,6 +17,8 @@ struct ConvolverShape {
 
     PartitionShape head;
     PartitionShape tail;  // no rows if there is none
+    /// Whether the head is so much work that most of it is worth doing before its hop.
+    bool headWorksAhead = false;
 
     /// How much input the Convolver looks at.
     std::size_t historyFrames(const Geometry& geometry) const;
@@ -31,16 +33,19 @@ public:
 private:
     friend class Convolver;
 
-    /// The tail's output for one channel, a large block at a time.
-    struct TailBlock {
-        AlignedBuffer<float> samples;
-        std::uint64_t number = 0;  // 0 for none
+    /// What has been worked out for one channel before it is due. The numbers say for which hop and tail block; 0 is
+    /// none.
+    struct Ahead {
+        AlignedBuffer<Complex> olderRows;
+        AlignedBuffer<float> tailBlock;
+        std::uint64_t hopNumber = 0;
+        std::uint64_t tailBlockNumber = 0;
     };
 
     std::optional<float> delayGain_ = 0;  // set if only the centre tap is not zero
     FilterRows head_;
     FilterRows tail_;
-    std::vector<TailBlock> tailBlocks_;
+    std::vector<Ahead> ahead_;
 };
 
 /// Runs any number of filters over the same input, a hop at a time. It keeps only the input's past, so a filter gives
@@ -58,6 +63,11 @@ public:
     void advance();
     /// That hop, filtered, and so delayed by taps / 2 + lookahead.
     void filterHop(ConvolverFilter& filter, std::size_t channel, float* output);
+    /// Does now all of the next filterHop() that does not need the next hop's input, which is most of it. The result is
+    /// the same without. Call it only after this hop's last filterHop(), with the histories as they were at advance().
+    void prepareNextHop(ConvolverFilter& filter, std::size_t channel);
+    /// About how long that takes, for a filter of the full length.
+    double nextHopNs(std::size_t channel) const;
     void silence();
 
 private:
@@ -66,7 +76,15 @@ private:
         InputRows tail;
         std::size_t hopInTailBlock = 0;
         std::uint64_t tailBlockNumber = 1;
+        bool hasNextTailBlock = false;
     };
+
+    bool endsTailBlock(const Channel& channel) const {
+        return shape_.tail.rows > 0 && channel.hopInTailBlock + 1 == shape_.head.rows;
+    }
+    /// `age` is how much has been pushed to the histories since the start of the tail block's last hop.
+    void pushTailBlock(std::size_t channel, std::size_t age);
+    void convolveTail(ConvolverFilter& filter, std::size_t channel);
 
     Geometry geometry_;
     std::span<const History> histories_;
@@ -75,6 +93,7 @@ private:
     Partitions tail_;
     std::vector<Channel> channels_;
     AlignedBuffer<float> wholeFilter_;
+    std::uint64_t hopNumber_ = 1;
 };
 
 }  // namespace bandsplit

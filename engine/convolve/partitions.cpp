@@ -51,4 +51,22 @@ std::span<const float> Partitions::convolve(const FilterRows& filter, const Inpu
     return std::span(samples_).last(shape_.block);
 }
 
+void Partitions::sumOlderRows(const FilterRows& filter, const InputRows& input, bool isPushed, Complex* older) const {
+    const std::size_t first = std::max<std::size_t>(filter.firstRow, 1);
+    kernels::sumSpectralProducts(older, filter.spectra.data() + first * stride_,
+                                 filter.endRow - std::min(first, filter.endRow), input.spectra.data(),
+                                 (input.newestRow + first - (isPushed ? 0 : 1)) % shape_.rows, shape_.rows, stride_);
+}
+
+std::span<const float> Partitions::finishConvolving(const FilterRows& filter, const InputRows& input, Complex* older) {
+    if (filter.firstRow == 0) {
+        kernels::sumSpectralProducts(sum_.data(), filter.spectra.data(), 1, input.spectra.data(), input.newestRow,
+                                     shape_.rows, stride_);
+        kernels::addScaled(reinterpret_cast<float*>(older), reinterpret_cast<const float*>(sum_.data()), 1,
+                           2 * stride_);
+    }
+    fft_.inverse(older, samples_.data());
+    return std::span(samples_).last(shape_.block);
+}
+
 }  // namespace bandsplit

@@ -54,6 +54,12 @@ public:
     /// The block that ends with the last sample pushed, as if the stretch started at tap 0. Valid until the next call.
     std::span<const float> convolve(const FilterRows& filter, const InputRows& input);
 
+    /// convolve() in two steps, of which the first can be done before the block's push(). It writes stride() values to
+    /// `older`: the sum over all rows but the first. `isPushed` says whether the push has been made.
+    void sumOlderRows(const FilterRows& filter, const InputRows& input, bool isPushed, Complex* older) const;
+    /// `older` is left in an undefined state.
+    std::span<const float> finishConvolving(const FilterRows& filter, const InputRows& input, Complex* older);
+
 private:
     PartitionShape shape_;
     std::size_t stride_;

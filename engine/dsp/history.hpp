@@ -16,11 +16,13 @@ public:
 
     std::size_t capacity() const { return capacity_; }
     /// How many samples have been pushed.
-    std::uint64_t total() const { return total_; }
+    std::uint64_t total() const { return total_ - hidden_; }
+    /// Makes it read as it did `count` samples ago, until hideNewest(0). That takes as much of its capacity.
+    void hideNewest(std::size_t count) { hidden_ = count; }
 
     /// The `count` samples that end `age` samples before the newest does, oldest first. count + age <= capacity().
     std::span<const float> latest(std::size_t count, std::size_t age = 0) const {
-        return {samples_.data() + next_ + capacity_ - age - count, count};
+        return {samples_.data() + next_ + capacity_ - hidden_ - age - count, count};
     }
 
     void silence() { std::fill(samples_.begin(), samples_.end(), 0.0F); }
@@ -41,6 +43,7 @@ private:
     std::size_t capacity_;
     AlignedBuffer<float> samples_;
     std::size_t next_ = 0;
+    std::size_t hidden_ = 0;
     std::uint64_t total_ = 0;
 };
 

@@ -18,7 +18,8 @@ std::size_t frameSizeFor(std::size_t halfTaps, std::size_t averaging) {
 
 DetectorTiming::DetectorTiming(const Geometry& geometry)
     : rateHz(geometry.format.rateHz),
-      future(geometry.taps / 2 + geometry.lookahead),
+      future(geometry.taps / 2 + geometry.lookahead - geometry.gateLag),
+      lag(geometry.gateLag),
       averaging(std::max(geometry.hop, static_cast<std::size_t>(kAveragingSeconds * rateHz))),
       wantedLead(geometry.lookahead + geometry.hop / 2 + static_cast<std::size_t>(kAttackLeadSeconds * rateHz)),
       bassHalfTaps(static_cast<std::size_t>(kBassHalfFilterSeconds * rateHz)) {
@@ -30,7 +31,17 @@ DetectorTiming::DetectorTiming(const Geometry& geometry)
     }
 }
 
-std::size_t DetectorTiming::unhurriedHalfTaps() const { return future - std::min(future, wantedLead + averaging / 2); }
+DetectorTiming DetectorTiming::forSlowBands(std::size_t extraLead) const {
+    DetectorTiming slow = *this;
+    slow.wantedLead += extraLead;
+    slow.firstTier = tiers.size() - 1;
+    return slow;
+}
+
+// The lag is left out, so that the filters do not depend on it.
+std::size_t DetectorTiming::unhurriedHalfTaps() const {
+    return future + lag - std::min(future + lag, wantedLead + averaging / 2);
+}
 
 double DetectorTiming::lead(std::size_t halfTaps, double averagedSamples) const {
     const double possible = static_cast<double>(future) - static_cast<double>(halfTaps) - averagedSamples / 2;
@@ -38,7 +49,7 @@ double DetectorTiming::lead(std::size_t halfTaps, double averagedSamples) const 
 }
 
 std::size_t DetectorTiming::tierFor(std::size_t halfTaps) const {
-    std::size_t tier = 0;
+    std::size_t tier = firstTier;
     while (tier + 1 < tiers.size() && tiers[tier].size < frameSizeFor(halfTaps, averaging)) ++tier;
     return tier;
 }

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <limits>
 
+#include "engine/dynamics/detail/band_powers.hpp"
 #include "engine/dynamics/gate_design.hpp"
 #include "engine/dynamics/peak_hold.hpp"
 #include "engine/noise/cell_estimator.hpp"
@@ -13,24 +14,39 @@ namespace bandsplit {
 /// The bands of one group of channels.
 struct GateLane {
     PeakHold hold;
+    std::vector<float> targets = std::vector<float>(kMaxBands);  // at first, the loudest channel's power
     std::vector<float> openings = std::vector<float>(kMaxBands);
     std::vector<float> gains = std::vector<float>(kMaxBands);
 
-    void applyFloors(const GateDesign& design) {
-        for (std::size_t band = 0; band < design.bands(); ++band) {
-            gains[band] = gainAboveFloor(openings[band], design.floors[band]);
-        }
+    void applyFloors(std::span<const float> floors) {
+        for (std::size_t band = 0; band < floors.size(); ++band)
+            gains[band] = gainAboveFloor(openings[band], floors[band]);
     }
 };
 
 struct GateSlot {
     std::vector<GateLane> lanes;
+    std::vector<BandPowers> powers;  // for each channel
     CellEstimator cells;
+    std::vector<float> noiseScales;
+    Ballistics ballistics{0, 0, 1};
+    GateValues values;
     const GateDesign* design = nullptr;
     bool hasStepped = false;
 
     std::size_t lanesInUse() const { return design->settings.link ? 1 : lanes.size(); }
-    const GateLane& laneOf(std::size_t channel) const { return lanes[design->settings.link ? 0 : channel]; }
+    std::size_t laneOf(std::size_t channel) const { return design->settings.link ? 0 : channel; }
+    std::span<const float> floors() const { return std::span(values.floors).first(design->bands()); }
+
+    void use(const GateDesign& next) {
+        design = &next;
+        ballistics = next.ballistics;
+        values.sharpness = next.settings.sharpness;
+        values.multiple = next.settings.multiple;
+        std::ranges::copy(next.thresholds, values.thresholds.begin());
+        std::ranges::copy(next.floors, values.floors.begin());
+        std::ranges::copy(next.noiseScales, noiseScales.begin());
+    }
 };
 
 std::size_t gateHistorySamples(const Geometry& geometry) {
@@ -43,53 +59,46 @@ std::size_t gateHistorySamples(const Geometry& geometry) {
 
 struct Gates::State {
     State(const Geometry& geometry, std::size_t count)
-        : timing(geometry),
-          scratch(timing),
+        : hopsPerSecond(geometry.format.rateHz / static_cast<double>(geometry.hop)),
+          timing(geometry),
+          probing(timing, geometry.format.channels),
           work(geometry),
           slots(count, {std::vector<GateLane>(geometry.format.channels,
                                               {PeakHold(divideRoundingUp(timing.wantedLead, geometry.hop))}),
-                        CellEstimator(work.grid, geometry.format.channels)}) {
-        for (const InputFrame frame : timing.tiers) tiers.emplace_back(frame, geometry.format.channels);
-    }
+                        std::vector<BandPowers>(geometry.format.channels),
+                        CellEstimator(work.grid, geometry.format.channels), std::vector<float>(work.grid.cells())}) {}
 
-    /// The loudest channel of a group opens a band.
-    void aimExpander(GateSlot& slot, ChannelGroup group, std::span<const History> channels, std::span<float> openings) {
-        const GateDesign& design = *slot.design;
-        std::span<const float> thresholds = design.thresholds;
-        if (design.settings.adapt) {
-            slot.cells.adaptedThresholds(design, group, channels, work, openings);
-            thresholds = openings;
+    /// Replaces the powers by openings.
+    void aimExpander(GateSlot& slot, ChannelGroup group, std::span<const History> channels, std::span<float> targets) {
+        std::span<const float> thresholds = slot.values.thresholds;
+        if (slot.design->settings.adapt) {
+            const std::span adapted = std::span(adaptedThresholds).first(targets.size());
+            slot.cells.adaptedThresholds(*slot.design, slot.values.multiple, group, channels, work, adapted);
+            thresholds = adapted;
         }
-        for (std::size_t band = 0; band < design.bands(); ++band) {
-            float power = 0;
-            for (const BandProbe& probe : *design.probes->bands[band]) {
-                for (std::size_t channel = group.first; channel < group.first + group.count; ++channel) {
-                    power = std::max(power, probe.power(tiers[probe.tier()].of(channels, channel), scratch));
-                }
-            }
-            openings[band] = expanderOpening(std::sqrt(power), thresholds[band], design.settings.sharpness);
-        }
+        for (std::size_t band = 0; band < targets.size(); ++band)
+            targets[band] = expanderOpening(std::sqrt(targets[band]), thresholds[band], slot.values.sharpness);
     }
 
     /// The floor only limits this law's gain. Adding it would let more noise through wherever the gain is small.
     void aimWiener(GateSlot& slot, ChannelGroup group, std::span<const History> channels, std::span<float> openings) {
-        const GateDesign& design = *slot.design;
-        slot.cells.wienerGains(design, group, channels, work, openings);
-        if (design.settings.sharpness != 1) {
-            for (float& gain : openings) gain = std::pow(gain, design.settings.sharpness);
+        slot.cells.wienerGains(*slot.design, slot.noiseScales, group, channels, work, openings);
+        if (slot.values.sharpness != 1) {
+            for (float& gain : openings) gain = std::pow(gain, slot.values.sharpness);
         }
-        for (std::size_t band = 0; band < design.bands(); ++band) {
-            const float floor = design.floors[band];
+        for (std::size_t band = 0; band < openings.size(); ++band) {
+            const float floor = slot.values.floors[band];
             const float above = std::min(std::max(openings[band], floor), 1.0F) - floor;
             openings[band] = above / (1 - floor + std::numeric_limits<float>::min());
         }
     }
 
+    double hopsPerSecond;
     DetectorTiming timing;
-    BandProbe::Scratch scratch;
-    std::vector<InputSpectra> tiers;
+    BandPowers::Workspace probing;
     CellEstimator::Workspace work;
-    std::vector<float> targets = std::vector<float>(kMaxBands);
+    std::vector<float> adaptedThresholds = std::vector<float>(kMaxBands);
+    std::vector<double> bandScales = std::vector<double>(kMaxBands);
     std::vector<std::size_t> sources = std::vector<std::size_t>(kMaxBands);
     std::vector<GateSlot> slots;
 };
@@ -100,8 +109,9 @@ Gates::~Gates() = default;
 
 void Gates::start(std::size_t slot, const GateDesign& design) {
     GateSlot& gate = state_->slots[slot];
-    gate.design = &design;
+    gate.use(design);
     gate.hasStepped = false;
+    for (BandPowers& powers : gate.powers) powers.restart();
     gate.cells.start(design);
     for (std::size_t lane = 0; lane < gate.lanesInUse(); ++lane)
         std::fill_n(gate.lanes[lane].gains.begin(), design.bands(), 1);
@@ -113,56 +123,87 @@ void Gates::takeOver(std::size_t slot, const GateDesign& design, std::size_t fro
         start(slot, design);
         return;
     }
-    const Layout& oldLayout = *old.design->layout;
-    const std::vector<float>& centresHz = design.layout->centresHz;
-    const bool isSameLayout = oldLayout.centresHz == centresHz;
     const std::span sources(state_->sources.data(), design.bands());
-    for (std::size_t band = 0; band < sources.size(); ++band) {
-        sources[band] = isSameLayout ? band : oldLayout.bandAt(centresHz[band]);
-    }
+    for (std::size_t band = 0; band < sources.size(); ++band)
+        sources[band] = bandHandingOver(*old.design->layout, *design.layout, band);
 
     GateSlot& gate = state_->slots[slot];
-    gate.design = &design;
+    gate.use(design);
     gate.hasStepped = true;
     gate.cells.takeOver(design, old.cells, *old.design);
+    const bool hasSameSlowBands = design.probes && old.design->probes && design.probes->slowHops > 1 &&
+                                  design.probes->isSlow == old.design->probes->isSlow;
+    for (std::size_t channel = 0; channel < gate.powers.size(); ++channel)
+        hasSameSlowBands ? gate.powers[channel].takeOver(old.powers[channel], design.bands())
+                         : gate.powers[channel].restart();
     for (std::size_t index = 0; index < gate.lanesInUse(); ++index) {
         GateLane& lane = gate.lanes[index];
-        const GateLane& source = old.laneOf(index);
+        const GateLane& source = old.lanes[old.laneOf(index)];
         lane.hold.takeOver(source.hold, sources);
         for (std::size_t band = 0; band < sources.size(); ++band) lane.openings[band] = source.openings[sources[band]];
-        lane.applyFloors(design);
+        lane.applyFloors(gate.floors());
     }
 }
 
-void Gates::step(std::size_t slot, std::span<const History> channels) {
+void Gates::setValues(std::size_t slot, const GateValues& values) {
+    GateSlot& gate = state_->slots[slot];
+    gate.values = values;
+    gate.ballistics = {values.attackMs, values.releaseMs, state_->hopsPerSecond};
+    if (gate.design->settings.law == GateLaw::wiener)
+        scaleNoise(*gate.design, values.thresholds, values.multiple, state_->bandScales, gate.noiseScales);
+    for (std::size_t index = 0; gate.hasStepped && index < gate.lanesInUse(); ++index)
+        gate.lanes[index].applyFloors(gate.floors());
+}
+
+std::size_t Gates::groups(std::size_t slot) const { return state_->slots[slot].lanesInUse(); }
+
+bool Gates::hearsSlowBandsNext(std::size_t slot, std::size_t channel) const {
+    return state_->slots[slot].powers[channel].readsSlowBandsNext();
+}
+
+void Gates::hearChannel(std::size_t slot, std::size_t channel, std::span<const History> channels) {
+    GateSlot& gate = state_->slots[slot];
+    if (gate.design->usesCells()) {
+        for (InputSpectra& spectra : state_->work.spectra) spectra.of(channels, channel);
+    }
+    if (!gate.design->probes) return;
+    // The loudest channel of a group opens a band.
+    const std::span powers = std::span(gate.lanes[gate.laneOf(channel)].targets).first(gate.design->bands());
+    if (gate.laneOf(channel) == channel) std::ranges::fill(powers, 0.0F);
+    gate.powers[channel].raise(*gate.design->probes, channels, channel, state_->probing, powers);
+}
+
+void Gates::stepGroup(std::size_t slot, std::size_t group, std::span<const History> channels) {
     GateSlot& gate = state_->slots[slot];
     const GateDesign& design = *gate.design;
-    const Ballistics ballistics = design.ballistics;
-    const std::span targets(state_->targets.data(), design.bands());
-    for (std::size_t index = 0; index < gate.lanesInUse(); ++index) {
-        const ChannelGroup group{index, design.settings.link ? channels.size() : 1};
-        if (design.settings.law == GateLaw::wiener) {
-            state_->aimWiener(gate, group, channels, targets);
-        } else {
-            state_->aimExpander(gate, group, channels, targets);
-        }
-        GateLane& lane = gate.lanes[index];
-        if (!gate.hasStepped) {
-            lane.hold.restart(targets);
-            std::ranges::copy(targets, lane.openings.begin());
-        }
-        lane.hold.apply(targets, design.holdHops);
-        for (std::size_t band = 0; band < targets.size(); ++band) {
-            lane.openings[band] = ballistics.follow(lane.openings[band], targets[band]);
-        }
-        lane.applyFloors(design);
+    GateLane& lane = gate.lanes[group];
+    const std::span targets = std::span(lane.targets).first(design.bands());
+    const ChannelGroup members{group, design.settings.link ? channels.size() : 1};
+    if (design.settings.law == GateLaw::wiener) {
+        state_->aimWiener(gate, members, channels, targets);
+    } else {
+        state_->aimExpander(gate, members, channels, targets);
     }
-    gate.hasStepped = true;
+    if (!gate.hasStepped) {
+        lane.hold.restart(targets);
+        std::ranges::copy(targets, lane.openings.begin());
+    }
+    lane.hold.apply(targets, design.holdHops);
+    const Ballistics ballistics = gate.ballistics;
+    for (std::size_t band = 0; band < targets.size(); ++band)
+        lane.openings[band] = ballistics.follow(lane.openings[band], targets[band]);
+    lane.applyFloors(gate.floors());
+    if (group + 1 == gate.lanesInUse()) gate.hasStepped = true;
+}
+
+void Gates::step(std::size_t slot, std::span<const History> channels) {
+    for (std::size_t channel = 0; channel < channels.size(); ++channel) hearChannel(slot, channel, channels);
+    for (std::size_t group = 0; group < groups(slot); ++group) stepGroup(slot, group, channels);
 }
 
 std::span<const float> Gates::gains(std::size_t slot, std::size_t channel) const {
     const GateSlot& gate = state_->slots[slot];
-    return std::span(gate.laneOf(channel).gains).first(gate.design->bands());
+    return std::span(gate.lanes[gate.laneOf(channel)].gains).first(gate.design->bands());
 }
 
 }  // namespace bandsplit

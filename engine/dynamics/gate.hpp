@@ -6,6 +6,7 @@
 
 #include "engine/bank/band_shapes.hpp"
 #include "engine/dsp/history.hpp"
+#include "engine/dynamics/gate_values.hpp"
 #include "engine/settings.hpp"
 
 namespace bandsplit {
@@ -42,9 +43,21 @@ public:
     /// others.
     void takeOver(std::size_t slot, const GateDesign& design, std::size_t from);
 
-    /// Moves on by one hop. The new gains are those for the input sample that is taps / 2 + lookahead older than the
-    /// newest in `channels`: the output reaches them on a Hann slope at the end of the hop that is computed next.
+    /// Moves on by one hop. The new gains are those for the input sample that is taps / 2 + lookahead - gateLag older
+    /// than the newest in `channels`: the output reaches them on a Hann slope at the end of the hop that is computed
+    /// next.
     void step(std::size_t slot, std::span<const History> channels);
+
+    /// step() in pieces, for a caller that spreads the work: first hearChannel() for each channel in order, then
+    /// stepGroup() for each of groups(). The input must read the same in all of them.
+    void hearChannel(std::size_t slot, std::size_t channel, std::span<const History> channels);
+    void stepGroup(std::size_t slot, std::size_t group, std::span<const History> channels);
+    std::size_t groups(std::size_t slot) const;
+    /// Whether the channel's next hearChannel() has the slow bands to read, which takes longer.
+    bool hearsSlowBandsNext(std::size_t slot, std::size_t channel) const;
+
+    /// The steps from now on use these in place of the design's.
+    void setValues(std::size_t slot, const GateValues& values);
 
     /// A linear gain of at most 1 for each band, valid from the start. Linked channels all give the same.
     std::span<const float> gains(std::size_t slot, std::size_t channel) const;

@@ -1,11 +1,11 @@
 #include "engine/dynamics/gate_design.hpp"
 
 #include <algorithm>
-#include <array>
 #include <optional>
 
 #include "engine/dsp/decibels.hpp"
 #include "engine/dynamics/gate.hpp"
+#include "engine/dynamics/gate_values.hpp"
 #include "engine/noise/noise_profile.hpp"
 
 namespace bandsplit {
@@ -14,16 +14,10 @@ namespace {
 /// With thresholds this far above the noise, the wiener law takes the noise as it is.
 constexpr double kNeutralMultiple = 2.5;
 
-bool isSameBand(const BandShapes& a, const BandShapes& b, std::size_t band) {
-    const BankSpec& x = a.spec();
-    const BankSpec& y = b.spec();
-    if (a.bands() != b.bands() || x.window != y.window || x.softness != y.softness) return false;
-    return x.layout.weights == y.layout.weights &&
-           std::ranges::all_of(std::array{band - 1, band}, [&](std::size_t edge) {
-               return edge >= x.layout.edgesHz.size() ||
-                      (x.layout.edgesHz[edge] == y.layout.edgesHz[edge] && a.halfTaps(edge) == b.halfTaps(edge));
-           });
-}
+/// A band is slow if its filter reaches further than this and it is no wider than that.
+constexpr std::size_t kSlowBandHalfTaps = 4095;
+constexpr double kSlowBandWidthHz = 100;
+constexpr std::size_t kSlowReadingFrames = 1024;
 
 CellNoise noiseInCells(const NoiseProfile& profile, const CellGrid& grid, std::size_t channels) {
     CellNoise noise{.mean = std::vector<float>(grid.cells())};
@@ -50,6 +44,30 @@ CellNoise noiseInCells(const NoiseProfile& profile, const CellGrid& grid, std::s
 
 }  // namespace
 
+std::size_t slowReadingHops(const Geometry& geometry) {
+    const bool isLong = geometry.taps / 2 > 3 * geometry.atRate(kSlowBandHalfTaps);
+    return isLong ? std::max<std::size_t>(1, geometry.atRate(kSlowReadingFrames) / geometry.hop) : 1;
+}
+
+bool isSlowBand(const Geometry& geometry, const BandShapes& shapes, std::size_t band) {
+    if (slowReadingHops(geometry) == 1 || shapes.bandHalfTaps(band) <= geometry.atRate(kSlowBandHalfTaps)) return false;
+    const auto [lowHz, highHz] = shapes.extentHz(band);
+    return highHz - lowHz <= kSlowBandWidthHz;
+}
+
+void scaleNoise(const GateDesign& design, std::span<const float> thresholds, float multiple,
+                std::span<double> bandScales, std::span<float> noiseScales) {
+    if (design.settings.adapt) {
+        std::ranges::fill(noiseScales, static_cast<float>(std::pow(multiple / kNeutralMultiple, 2)));
+        return;
+    }
+    const double leastPower = dbToPower(kLowestDb);
+    for (std::size_t band = 0; band < design.bands(); ++band)
+        bandScales[band] =
+            std::pow(thresholds[band] / kNeutralMultiple, 2) / std::max(design.bandNoise[band], leastPower);
+    design.cellMap->cellMeans(bandScales.first(design.bands()), noiseScales);
+}
+
 /// Each part is made when a design first needs it, and kept until what it depends on changes.
 struct GateDesigner::Cache {
     explicit Cache(const Geometry& shape) : geometry(shape), timing(shape), grid(shape) {}
@@ -69,14 +87,24 @@ struct GateDesigner::Cache {
 
     void makeProbes() {
         if (probedShapes == shapes) return;
-        const BankProber prober(*shapes, timing);
         auto made = std::make_shared<BankProbes>();
+        made->slowHops = slowReadingHops(geometry);
+        const std::size_t extraLead = (made->slowHops - 1) * geometry.hop;
+        const DetectorTiming slowTiming = timing.forSlowBands(extraLead);
+        const BankProber prober(*shapes, timing);
+        std::optional<BankProber> slowProber;
+        const bool mayReuse = probedShapes && probedShapes->spec().softness == shapes->spec().softness;
         for (std::size_t band = 0; band < shapes->bands(); ++band) {
-            made->bands.push_back(probedShapes && isSameBand(*probedShapes, *shapes, band)
-                                      ? probes->bands[band]
-                                      : std::make_shared<const BandProbes>(prober.probesOf(band)));
+            const bool isSlow = isSlowBand(geometry, *shapes, band);
+            if (isSlow && !slowProber) slowProber.emplace(*shapes, slowTiming);
+            made->isSlow.push_back(isSlow);
+            made->bands.push_back(
+                mayReuse && probedShapes->hasSameBand(*shapes, band)
+                    ? probes->bands[band]
+                    : std::make_shared<const BandProbes>((isSlow ? *slowProber : prober).probesOf(band)));
             for (const BandProbe& probe : *made->bands.back()) {
-                made->longestLeadSamples = std::max(made->longestLeadSamples, probe.leadSamples());
+                const double lead = probe.leadSamples() - static_cast<double>(isSlow ? extraLead : 0);
+                made->longestLeadSamples = std::max(made->longestLeadSamples, lead);
             }
         }
         probes = std::move(made);
@@ -86,21 +114,6 @@ struct GateDesigner::Cache {
     void makeCellParts() {
         if (!cellMap) cellMap = std::make_shared<const CellMap>(grid, *shapes);
         if (!noise) noise = std::make_shared<const CellNoise>(noiseInCells(*profile, grid, geometry.format.channels));
-    }
-
-    std::vector<float> noiseScales(const GateDesign& design) {
-        if (design.settings.adapt) {
-            std::vector<float> scales(grid.cells(),
-                                      static_cast<float>(std::pow(design.settings.multiple / kNeutralMultiple, 2)));
-            return scales;
-        }
-        if (bandNoise.empty()) bandNoise = profile->bandPowers(*shapes);
-        std::vector<double> scales(design.bands());
-        for (std::size_t band = 0; band < scales.size(); ++band) {
-            scales[band] = std::pow(design.thresholds[band] / kNeutralMultiple, 2) /
-                           std::max(bandNoise[band], dbToPower(kLowestDb));
-        }
-        return cellMap->cellMeans(scales);
     }
 
     std::size_t hopsOf(double samples) const {
@@ -134,10 +147,9 @@ std::shared_ptr<const GateDesign> GateDesigner::design(const Settings& settings,
     const double hopsPerSecond = cache.geometry.format.rateHz / static_cast<double>(cache.geometry.hop);
     GateDesign design{
         gate, {gate.attackMs, gate.releaseMs, hopsPerSecond}, {cache.shapes, &cache.shapes->spec().layout}};
-    const auto floor = static_cast<float>(dbToAmplitude(gate.floorDb));
-    for (const BandSettings& band : settings.bands) {
-        design.floors.push_back(band.gate ? floor : 1);
-        design.thresholds.push_back(static_cast<float>(dbToAmplitude(band.thresholdDb)));
+    for (std::size_t band = 0; band < settings.bands.size(); ++band) {
+        design.floors.push_back(gateFloorOf(settings, band));
+        design.thresholds.push_back(static_cast<float>(dbToAmplitude(settings.bands[band].thresholdDb)));
     }
     if (design.usesCells()) {
         cache.makeCellParts();
@@ -145,7 +157,11 @@ std::shared_ptr<const GateDesign> GateDesigner::design(const Settings& settings,
         design.noise = cache.noise;
     }
     if (gate.law == GateLaw::wiener) {
-        design.noiseScales = cache.noiseScales(design);
+        if (!gate.adapt && cache.bandNoise.empty()) cache.bandNoise = cache.profile->bandPowers(shapes);
+        if (!gate.adapt) design.bandNoise = cache.bandNoise;
+        std::vector<double> bandScales(design.bands());
+        design.noiseScales.resize(cache.grid.cells());
+        scaleNoise(design, design.thresholds, gate.multiple, bandScales, design.noiseScales);
         design.holdHops = cache.hopsOf(static_cast<double>(cache.grid.leadSamples()));
     } else {
         cache.makeProbes();

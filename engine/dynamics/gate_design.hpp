@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <memory>
+#include <span>
 #include <vector>
 
 #include "engine/bank/layout.hpp"
@@ -17,6 +18,9 @@ namespace bandsplit {
 struct BankProbes {
     std::vector<std::shared_ptr<const BandProbes>> bands;
     double longestLeadSamples = 0;
+    /// Narrow bands with very long filters. Their level moves so slowly that one reading in `slowHops` is enough.
+    std::vector<bool> isSlow;
+    std::size_t slowHops = 1;
 };
 
 /// A profile as the cells see it.
@@ -41,9 +45,19 @@ struct GateDesign {
     std::shared_ptr<const CellMap> cellMap;
     std::shared_ptr<const CellNoise> noise;  // white if there is no profile
     std::vector<float> noiseScales;          // for each cell, the noise that the thresholds stand for over that one
+    std::vector<double> bandNoise;           // the power in each band; empty while the noise is followed
 
     std::size_t bands() const { return floors.size(); }
     bool usesCells() const { return settings.law == GateLaw::wiener || settings.adapt; }
 };
+
+/// What BankProbes holds for these.
+std::size_t slowReadingHops(const Geometry& geometry);
+bool isSlowBand(const Geometry& geometry, const BandShapes& shapes, std::size_t band);
+
+/// Works out GateDesign::noiseScales for these thresholds. `bandScales` is room for one for each band. Does not
+/// allocate.
+void scaleNoise(const GateDesign& design, std::span<const float> thresholds, float multiple,
+                std::span<double> bandScales, std::span<float> noiseScales);
 
 }  // namespace bandsplit

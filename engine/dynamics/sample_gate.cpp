@@ -54,7 +54,25 @@ SampleExpander::SampleExpander(const Settings& settings, std::size_t band, doubl
     : ballistics_(settings.gate.attackMs, settings.gate.releaseMs, rateHz),
       threshold_(static_cast<float>(dbToAmplitude(settings.bands[band].thresholdDb))),
       sharpness_(settings.gate.sharpness),
-      floor_(settings.bands[band].gate ? linearGain(settings.gate.floorDb) : 1) {}
+      floor_(gateFloorOf(settings, band)) {}
+
+SampleExpander::SampleExpander(const GateValues& values, std::size_t band, double rateHz)
+    : ballistics_(values.attackMs, values.releaseMs, rateHz),
+      threshold_(values.thresholds[band]),
+      sharpness_(values.sharpness),
+      floor_(values.floors[band]) {}
+
+void SampleExpander::followTowards(const SampleExpander& next, std::size_t done, std::size_t frames,
+                                   std::span<float> powers, double& opening) const {
+    SampleExpander between = next;
+    for (std::size_t i = 0; i < powers.size(); ++i) {
+        const float share = static_cast<float>(done + i) / static_cast<float>(frames);
+        between.threshold_ = std::lerp(threshold_, next.threshold_, share);
+        between.sharpness_ = std::lerp(sharpness_, next.sharpness_, share);
+        between.floor_ = std::lerp(floor_, next.floor_, share);
+        between.follow(powers.subspan(i, 1), opening);
+    }
+}
 
 void SampleExpander::follow(std::span<float> powers, double& opening) const {
     for (float& value : powers) value = expanderOpening(std::sqrt(value), threshold_, sharpness_);

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "engine/dynamics/expander_law.hpp"
+#include "engine/dynamics/gate_values.hpp"
 #include "engine/settings.hpp"
 
 namespace bandsplit {
@@ -51,10 +52,14 @@ private:
 class SampleExpander {
 public:
     SampleExpander(const Settings& settings, std::size_t band, double rateHz);
+    SampleExpander(const GateValues& values, std::size_t band, double rateHz);
 
     /// Replaces powers by gains. `opening` is the state that carries on from call to call; in single precision a slow
     /// release would stall.
     void follow(std::span<float> powers, double& opening) const;
+    /// The same while the numbers move on a straight line to those of `next`, in `frames`, of which `done` are past.
+    void followTowards(const SampleExpander& next, std::size_t done, std::size_t frames, std::span<float> powers,
+                       double& opening) const;
     float gainAt(double opening) const { return gainAboveFloor(static_cast<float>(opening), floor_); }
 
 private:

@@ -2,6 +2,7 @@
 
 #include <bitset>
 #include <cstddef>
+#include <map>
 #include <memory>
 #include <span>
 #include <vector>
@@ -56,7 +57,13 @@ protected:
           mixer_(geometry.block(), geometry.format.rateHz),
           histories_(geometry.format.channels, History(std::max(historyFrames, geometry.latency() + kLongestPiece))) {}
 
+    /// For prepare(): what every kind of core puts into its CorePlan.
+    void prepareValues(const Plan& plan, CorePlan& prepared);
+    /// For emit(): applies the master section to what the voices have written.
+    void applyMaster(std::span<float* const> outputs, std::size_t offset, std::size_t frames) const;
+
 private:
+    std::map<std::size_t, std::weak_ptr<VoiceValuesOfSlots>> valuesByBands_;  // the worker thread's
     Geometry geometry_;
     Mixer mixer_;
     std::vector<History> histories_;

@@ -2,69 +2,202 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
-#include "engine/convolve/convolver.hpp"
+#include "engine/dsp/work_time.hpp"
+#include "engine/dynamics/gate_design.hpp"
+#include "engine/live/detail/frame_work.hpp"
 #include "engine/live/mixer.hpp"
 
 namespace bandsplit {
 namespace {
 
-constexpr double kProductNs = 0.35;  // one complex product, from the second-level cache
-constexpr double kFoldNsPerTap = 3;
-constexpr double kDetectorNsPerTap = 2.5;
-constexpr double kGateNsPerBand = 20;
-constexpr double kDirectNsPerTap = 0.055;
-constexpr double kDirectGateNsPerBand = 14;
+constexpr double kCallbackNs = 150;
+constexpr double kPortNs = 25;          // in each callback
+constexpr double kPortSampleNs = 0.25;  // copying in or out, and mixing
+constexpr double kDirectFilterNs = 1;   // for each sample
+constexpr double kDirectTapNs = 0.04;
+constexpr double kDirectGateNs = 10;  // for each sample of each band
+/// Spectra beyond this much no longer fit the second-level cache, and products then take up to so many times as long.
+constexpr double kCacheBytes = 1 << 20;
+constexpr double kUncachedSlowness = 2.2;
 
-double fftNs(std::size_t size) { return 60 + 0.13 * static_cast<double>(size) * std::log2(static_cast<double>(size)); }
-
-double blockNs(const PartitionShape& shape) {
-    return shape.rows == 0 ? 0 : kProductNs * static_cast<double>(shape.rows * shape.stride()) + fftNs(shape.fftSize());
+/// How far each output's filter reaches from its centre: the main one first.
+std::vector<std::size_t> reachOfOutputs(const Settings& settings, const BandShapes& shapes, std::size_t splits,
+                                        std::span<const std::size_t> leftOut) {
+    std::vector<std::size_t> reaches(1 + splits);
+    for (std::size_t band = 0; band < shapes.bands(); ++band) {
+        if (std::ranges::binary_search(leftOut, band)) continue;
+        for (const std::size_t output : {std::size_t{0}, splitOfBand(settings, band, splits)})
+            reaches[output] = std::max(reaches[output], shapes.bandHalfTaps(band));
+    }
+    return reaches;
 }
 
-Cost directCost(const Settings& settings, const Geometry& geometry) {
-    const StreamFormat& format = geometry.format;
-    const auto gatedBands = static_cast<double>(settings.gate.enable ? settings.bands.size() : 0);
-    const auto channels = static_cast<double>(format.channels);
-    const auto taps = static_cast<double>(geometry.taps);
-    const double filters = static_cast<double>(1 + format.splits) + gatedBands * (geometry.lookahead > 0 ? 2 : 1);
-    const double sampleNs = channels * (filters * (2 + kDirectNsPerTap * taps) + gatedBands * kDirectGateNsPerBand);
-    const double detectorFloats = channels * gatedBands * format.rateHz / 100;  // each remembers 10 ms
-    return {2 * sampleNs * format.rateHz * 1e-9,
-            Mixer::kVoices * sizeof(float) * (filters * taps / 2 + detectorFloats)};
+/// One filter on one channel, in ns.
+struct Convolving {
+    Convolving(const Geometry& geometry, std::size_t reach, double slowness) {
+        const ConvolverShape shape(geometry);
+        const auto rowsIn = [&](const PartitionShape& part) {
+            const std::size_t first = std::max(geometry.taps / 2 - reach, part.firstTap);
+            const std::size_t end = std::min(geometry.taps / 2 + reach + 1, part.firstTap + part.rows * part.block);
+            return first < end ? divideRoundingUp(end - first, part.block) : 0;
+        };
+        if (const std::size_t rows = rowsIn(shape.head); rows > 0 && reach > 0) {
+            atStart = slowness * productsNs(2 * shape.head.stride()) + fftNs(shape.head.fftSize());
+            ahead = slowness * productsNs(rows * shape.head.stride());
+            if (!shape.headWorksAhead) atStart = fftNs(shape.head.fftSize()) + std::exchange(ahead, 0);
+            transforms = static_cast<double>(rows) * fftNs(shape.head.fftSize());
+        }
+        if (const std::size_t rows = rowsIn(shape.tail); rows > 0 && reach > 0) {
+            tailBlock = slowness * productsNs(rows * shape.tail.stride()) + fftNs(shape.tail.fftSize());
+            transforms += static_cast<double>(rows) * fftNs(shape.tail.fftSize());
+        }
+    }
+
+    double atStart = 0;
+    double ahead = 0;
+    double tailBlock = 0;
+    double transforms = 0;  // of the filter itself, whatever the channels
+};
+
+/// The time of one hop, in ns.
+struct HopTime {
+    double atStart = 0;
+    double ahead = 0;       // in the mean
+    double extraAhead = 0;  // more than that in the worst hop
+    double longestTask = 0;
+
+    void addAhead(double ns, double count) {
+        ahead += count * ns;
+        longestTask = std::max(longestTask, ns);
+    }
+    /// Work that each channel has once in so many hops. The channels take turns.
+    void addInTurns(double ns, double channels, double hops) {
+        addAhead(ns, channels / hops);
+        extraAhead += ns * (std::ceil(channels / hops) - channels / hops);
+    }
+    void addStillFilter(const Convolving& filter, double channels, const ConvolverShape& shape) {
+        atStart += channels * filter.atStart;
+        addAhead(filter.ahead, channels);
+        addInTurns(filter.tailBlock, channels, static_cast<double>(shape.head.rows));
+    }
+};
+
+double spectraBytes(const ConvolverShape& shape) {
+    return static_cast<double>(sizeof(Complex) *
+                               (shape.head.rows * shape.head.stride() + shape.tail.rows * shape.tail.stride()));
+}
+
+HopTime hopTime(const Settings& settings, const Geometry& geometry, const BandShapes& shapes, const FrameWork& work) {
+    const auto channels = static_cast<double>(geometry.format.channels);
+    const auto groups = static_cast<double>(work.groups);
+    const Geometry folded = work.foldsShort ? *shortGeometry(geometry) : geometry;
+    const ConvolverShape fullShape(geometry);
+    const ConvolverShape shape(folded);
+    const std::vector<std::size_t> reaches = reachOfOutputs(settings, shapes, geometry.format.splits, work.longBands);
+    const double filtersInUse = groups * (work.isGated ? 2 : 1) + 1;
+    const double uncachedShare = std::max(0.0, 1 - kCacheBytes / ((channels + filtersInUse) * spectraBytes(fullShape)));
+    const double slowness = std::lerp(1.0, kUncachedSlowness, uncachedShare);
+
+    HopTime time;
+    time.atStart = channels * fftNs(shape.head.fftSize()) * (shortGeometry(geometry) ? 2 : 1);
+    if (fullShape.tail.rows > 0)
+        time.addInTurns(fftNs(fullShape.tail.fftSize()), channels, static_cast<double>(fullShape.head.rows));
+    time.addStillFilter({folded, reaches[0], slowness}, channels, shape);  // the band that is dragged
+    for (const std::size_t reach : reaches) time.addStillFilter({folded, reach, slowness}, channels, shape);
+    for (const std::size_t band : work.longBands)
+        time.addStillFilter({geometry, shapes.bandHalfTaps(band), slowness}, channels, fullShape);
+    if (!work.isGated) return time;
+
+    HopTime gate;
+    gate.addAhead(work.hearNs, channels);
+    gate.addInTurns(work.hearSlowNs, channels, static_cast<double>(slowReadingHops(geometry)));
+    gate.addAhead(work.stepGroupNs, groups);
+    for (const std::size_t reach : reaches) {
+        const Convolving filter(folded, reach, slowness);
+        gate.addAhead(reach == reaches[0] ? work.foldNs : 1.3 * filter.transforms, groups);
+        gate.addAhead(filter.ahead + filter.tailBlock, channels);
+        time.atStart += channels * filter.atStart;
+    }
+    if (gateGeometry(geometry).gateLag == 0) {
+        time.atStart += gate.ahead + gate.extraAhead;
+        return time;
+    }
+    return {time.atStart, time.ahead + gate.ahead, time.extraAhead + gate.extraAhead,
+            std::max(time.longestTask, gate.longestTask)};
+}
+
+double frameBytes(const Geometry& geometry, const FrameWork& work) {
+    const auto channels = static_cast<double>(geometry.format.channels);
+    const ConvolverShape fullShape(geometry);
+    const ConvolverShape shape(work.foldsShort ? *shortGeometry(geometry) : geometry);
+    const auto aheadBytes = [&](const ConvolverShape& of) {
+        return channels * static_cast<double>(sizeof(Complex) * of.head.stride() + sizeof(float) * of.tail.block);
+    };
+    const auto routes =
+        static_cast<double>((1 + work.limits.layers) * (1 + geometry.format.splits) * (work.isGated ? 2 : 1));
+    const double voiceBytes =
+        routes *
+            (static_cast<double>(work.groups) * (spectraBytes(shape) + sizeof(float) * kMaxBands) + aheadBytes(shape)) +
+        GainLayers::kMaxLoneBands * (spectraBytes(shape) + aheadBytes(shape));
+    const double inputBytes =
+        spectraBytes(fullShape) + 2 * sizeof(float) * static_cast<double>(geometry.taps + geometry.latency());
+    return channels * inputBytes + Mixer::kVoices * voiceBytes +
+           static_cast<double>(work.longBands.size()) * (spectraBytes(fullShape) + aheadBytes(fullShape));
+}
+
+Cost frameCost(const Settings& settings, const Geometry& geometry, const BandShapes& shapes, double period) {
+    const FrameWork work(settings, geometry, shapes);
+    const HopTime time = hopTime(settings, geometry, shapes, work);
+    const double hops = period / static_cast<double>(geometry.hop);  // in a period
+    double longestNs = std::ceil(hops) * (time.atStart + time.ahead) + time.extraAhead;
+    if (hops < 1) {
+        const double aheadNs = (time.ahead + time.extraAhead) / (1 - kShareOfHopWithoutWorkAhead);
+        longestNs = std::max(time.atStart + aheadNs * std::max(0.0, hops - kShareOfHopWithoutWorkAhead),
+                             std::max(aheadNs * hops, time.longestTask));
+    }
+    return {hops * (time.atStart + time.ahead), frameBytes(geometry, work), longestNs};
+}
+
+Cost directCost(const Settings& settings, const Geometry& geometry, const BandShapes& shapes, double period) {
+    const auto filterNs = [](std::size_t reach) {
+        return kDirectFilterNs + kDirectTapNs * 2 * static_cast<double>(reach);
+    };
+    const std::vector<std::size_t> reaches = reachOfOutputs(settings, shapes, geometry.format.splits, {});
+    double sampleNs = filterNs(reaches[0]);  // the band that is dragged
+    for (const std::size_t reach : reaches) sampleNs += filterNs(reach);
+    const std::size_t gatedBands = settings.gate.enable ? shapes.bands() : 0;
+    for (std::size_t band = 0; band < gatedBands; ++band)
+        sampleNs += kDirectGateNs + filterNs(shapes.bandHalfTaps(band)) * (geometry.lookahead > 0 ? 2 : 1);
+
+    const auto channels = static_cast<double>(geometry.format.channels);
+    const auto filters =
+        static_cast<double>((1 + GainLayers::kMaxLayers) * reaches.size() + GainLayers::kMaxLoneBands + gatedBands);
+    const double detectorFloats =
+        channels * static_cast<double>(gatedBands) * geometry.format.rateHz / 100;  // each remembers 10 ms
+    const double periodNs = period * channels * sampleNs;
+    return {periodNs,
+            Mixer::kVoices * sizeof(float) * (filters * static_cast<double>(geometry.taps) / 2 + detectorFloats),
+            periodNs};
 }
 
 }  // namespace
 
-Cost estimateCost(const Settings& settings, const StreamFormat& format) {
+Cost estimateCost(const Settings& settings, const StreamFormat& format, std::size_t period) {
     const Geometry geometry(settings, format);
-    if (geometry.hop == 1) return directCost(settings, geometry);
+    const BandShapes shapes(bankSpec(settings, format.rateHz));
+    const auto frames = static_cast<double>(period);
+    // These give their times in ns for one period.
+    const Cost filtering = (geometry.hop == 1 ? directCost : frameCost)(settings, geometry, shapes, frames);
+    const double portsNs =
+        kCallbackNs + static_cast<double>(format.channels + format.outputs()) * (kPortNs + kPortSampleNs * frames);
+    const double periodNs = 1e9 * frames / format.rateHz;
+    return {(filtering.load + portsNs) / periodNs, filtering.bytes, (filtering.longestCallback + portsNs) / periodNs};
+}
 
-    const ConvolverShape shape(geometry);
-    const bool gated = settings.gate.enable;
-    const auto channels = static_cast<double>(format.channels);
-    const auto outputs = static_cast<double>(1 + format.splits);
-    const auto taps = static_cast<double>(geometry.taps);
-    const double filters = outputs * (gated && !settings.gate.link ? channels : 1);
-    const double hopNs = 1e9 * static_cast<double>(geometry.hop) / format.rateHz;
-
-    const double foldNs = filters * kFoldNsPerTap * taps;
-    const double steadyNs =
-        outputs * channels * (blockNs(shape.head) + blockNs(shape.tail) / static_cast<double>(shape.head.rows));
-    // A new filter is folded, and has its tail block worked out at once.
-    const double newFilterNs = foldNs + outputs * channels * blockNs(shape.tail);
-    const double detectorNs =
-        channels * (kDetectorNsPerTap * taps + kGateNsPerBand * static_cast<double>(settings.bands.size()));
-    // Two voices sound. Without a gate, new filters come a few milliseconds apart at the most.
-    const double load = gated ? (2 * (2 * steadyNs + newFilterNs) + detectorNs) / hopNs
-                              : 2 * steadyNs / hopNs + newFilterNs / std::max(hopNs, 5e6);
-
-    const auto spectraBytes = static_cast<double>(
-        sizeof(Complex) * (shape.head.rows * shape.head.stride() + shape.tail.rows * shape.tail.stride()));
-    const double tailBlockBytes = outputs * channels * static_cast<double>(shape.tail.block * sizeof(float));
-    const double inputBytes =
-        channels * (spectraBytes + 2 * sizeof(float) * (taps + static_cast<double>(geometry.latency())));
-    return {load, inputBytes + Mixer::kVoices * (gated ? 2 : 1) * (filters * spectraBytes + tailBlockBytes)};
+Cost estimateCost(const Settings& settings, const StreamFormat& format) {
+    return estimateCost(settings, format, 64 * Geometry(settings, format).block());
 }
 
 }  // namespace bandsplit

@@ -5,24 +5,50 @@
 #include "engine/dsp/fir_kernels.hpp"
 #include "engine/dsp/vector_kernels.hpp"
 #include "engine/dynamics/sample_gate.hpp"
+#include "engine/live/detail/gain_layers.hpp"
 
 namespace bandsplit {
 namespace {
 
-std::vector<float> foldedHalfFilter(const Bank& bank, std::span<const float> gains, Bank::Scratch& scratch) {
-    std::vector<float> taps(bank.delay() + 1);
-    const auto reach = static_cast<std::ptrdiff_t>(bank.fold(gains, taps.data(), scratch));
-    return {taps.begin(), taps.begin() + reach + 1};
-}
+/// A symmetric filter from its centre tap on, with room for the longest.
+struct HalfFilter {
+    explicit HalfFilter(std::size_t fullTaps) : taps(fullTaps / 2 + 1) {}
+
+    void fold(const Bank& bank, std::span<const float> gains, Bank::Scratch& scratch) {
+        reach = bank.fold(gains, taps.data(), scratch);
+    }
+    std::span<const float> used() const { return std::span(taps).first(reach + 1); }
+
+    std::vector<float> taps;
+    std::size_t reach = 0;
+};
 
 }  // namespace
 
+struct DirectCore::Layers {
+    explicit Layers(const Geometry& geometry)
+        : gains({}, geometry.format.rateHz),
+          filters((1 + GainLayers::kMaxLayers) * (1 + geometry.format.splits), HalfFilter(geometry.taps)),
+          loneFilters(GainLayers::kMaxLoneBands, HalfFilter(geometry.taps)) {}
+
+    GainLayers gains;
+    std::vector<HalfFilter> filters;  // for the gains at rest and then for each layer: one for each output
+    std::vector<HalfFilter> loneFilters;
+    std::uint64_t foldedRevision = 0;
+    std::array<std::optional<std::size_t>, GainLayers::kMaxLoneBands> foldedLoneBands;
+    // The gate's numbers move from one set to the other within the block.
+    Frame gateValuesAt = 0;
+    bool isGateMoving = false;
+};
+
 struct DirectCore::BandFilters {
     BandFilters(std::shared_ptr<const Bank> ofBank, Bank::Scratch& scratch) : bank(std::move(ofBank)) {
+        HalfFilter folded(bank->spec().taps);
         for (std::size_t band = 0; band < bank->bands(); ++band) {
             std::vector<float> alone(bank->bands());
             alone[band] = 1;
-            halfFilters.push_back(foldedHalfFilter(*bank, alone, scratch));
+            folded.fold(*bank, alone, scratch);
+            halfFilters.emplace_back(folded.used().begin(), folded.used().end());
         }
     }
 
@@ -38,7 +64,9 @@ struct DirectCore::GateStates {
           fresh(geometry),
           detectors(Mixer::kVoices * channels * bands, fresh),
           openings(detectors.size()),
-          gains(detectors.size()) {}
+          gains(detectors.size()),
+          expanders(Mixer::kVoices * bands, SampleExpander(GateValues(), 0, geometry.format.rateHz)),
+          lastExpanders(expanders) {}
 
     std::size_t index(std::size_t slot, std::size_t channel, std::size_t band) const {
         return (slot * channels + channel) * bands + band;
@@ -50,50 +78,41 @@ struct DirectCore::GateStates {
     std::vector<SampleDetector> detectors;
     std::vector<double> openings;
     std::vector<float> gains;
+    // For each band of each slot: as at the end of the block, and as at its start.
+    std::vector<SampleExpander> expanders;
+    std::vector<SampleExpander> lastExpanders;
 };
 
 struct DirectCore::Prepared final : CorePlan {
-    struct Output {
-        std::vector<float> halfFilter;  // with every gate open
-        std::vector<float> gateSlopes;  // for each band: how its gain follows the gate's
-    };
-
-    std::vector<Output> outputs;
-    // Empty while the gate is off.
-    std::vector<SampleExpander> expanders;
+    // Null while the gate is off.
     std::shared_ptr<const BandFilters> bands;
     std::shared_ptr<GateStates> gates;
 };
 
 DirectCore::DirectCore(const Geometry& geometry)
     : Core(geometry, geometry.latency() + geometry.taps / 2 + geometry.block()),
+      workerScratch_(geometry.taps),
       foldScratch_(geometry.taps),
+      layers_(Mixer::kVoices, Layers(geometry)),
       voiceRows_(geometry.format.outputs() * geometry.block()),
       bandRows_(geometry.format.channels * geometry.block()),
       powers_(geometry.block()),
-      gains_(geometry.block()) {}
+      gains_(geometry.block()),
+      weights_(geometry.block()),
+      scratch_(2 * geometry.block()),
+      bandGains_(kMaxBands) {}
 
 DirectCore::~DirectCore() = default;
 
 std::unique_ptr<const CorePlan> DirectCore::prepare(const Plan& plan) {
     const std::size_t bands = plan.gains.size();
-    const std::size_t gatedBands = plan.settings->gate.enable ? bands : 0;
     auto prepared = std::make_unique<Prepared>();
-    for (std::size_t output = 0; output <= geometry().format.splits; ++output) {
-        std::vector<float> open(bands);
-        std::vector<float> slopes(bands);
-        plan.outputGains(output, std::vector<float>(gatedBands, 1), open);
-        plan.outputGains(output, std::vector<float>(gatedBands, 0), slopes);
-        std::ranges::transform(open, slopes, slopes.begin(), std::minus());
-        prepared->outputs.push_back({foldedHalfFilter(*plan.bank, open, foldScratch_), std::move(slopes)});
-    }
-    if (gatedBands == 0) return prepared;
+    prepareValues(plan, *prepared);
+    if (!plan.settings->gate.enable) return prepared;
 
-    for (std::size_t band = 0; band < bands; ++band)
-        prepared->expanders.emplace_back(*plan.settings, band, geometry().format.rateHz);
     prepared->bands = lastFilters_.lock();
     if (!prepared->bands || prepared->bands->bank != plan.bank) {
-        lastFilters_ = prepared->bands = std::make_shared<const BandFilters>(plan.bank, foldScratch_);
+        lastFilters_ = prepared->bands = std::make_shared<const BandFilters>(plan.bank, workerScratch_);
     }
     prepared->gates = lastStates_.lock();
     if (!prepared->gates || prepared->gates->bands != bands) {
@@ -103,27 +122,71 @@ std::unique_ptr<const CorePlan> DirectCore::prepare(const Plan& plan) {
 }
 
 const DirectCore::Prepared& DirectCore::preparedFor(const Voice& voice) {
-    return static_cast<const Prepared&>(*voice.plan->forCore);
+    return static_cast<const Prepared&>(*voice.firstPlan->forCore);
 }
 
 void DirectCore::beginBlock(OutputSet wanted) {
     wanted_ = wanted;
     const auto voices = mixer().voices();
     for (std::size_t slot = 0; slot < voices.size(); ++slot) {
-        if (voices[slot].plan && voices[slot].isNew && preparedFor(voices[slot]).gates) startGate(slot);
+        if (!voices[slot].plan) continue;
+        if (voices[slot].isNew) {
+            layers_[slot].gains.restart();
+            layers_[slot].foldedLoneBands.fill(std::nullopt);
+            layers_[slot].gateValuesAt = -1;
+        }
+        foldLayers(slot);
+        if (!preparedFor(voices[slot]).gates) continue;
+        moveGate(slot);
+        if (voices[slot].isNew) startGate(slot);
+    }
+}
+
+void DirectCore::foldLayers(std::size_t slot) {
+    const Voice& voice = mixer().voices()[slot];
+    Layers& layers = layers_[slot];
+    layers.gains.update(*voice.values, mixer().block());
+    const std::span<float> gains(bandGains_.data(), voice.values->bands());
+    const std::size_t outputs = 1 + geometry().format.splits;
+    const bool isStale = std::exchange(layers.foldedRevision, layers.gains.revision()) != layers.gains.revision();
+    for (std::size_t index = 0; isStale && index < (1 + layers.gains.layers()) * outputs; ++index) {
+        std::ranges::copy(index < outputs ? layers.gains.rest() : layers.gains.shares(index / outputs - 1),
+                          gains.begin());
+        voice.plan->keepBandsOf(index % outputs, gains);
+        layers.filters[index].fold(*voice.plan->bank, gains, foldScratch_);
+    }
+    for (std::size_t index = 0; index < layers.loneFilters.size(); ++index) {
+        const std::optional<std::size_t> band = layers.gains.loneBands()[index];
+        if (!band || std::exchange(layers.foldedLoneBands[index], band) == band) continue;
+        std::ranges::fill(gains, 0.0F);
+        gains[*band] = 1;
+        layers.loneFilters[index].fold(*voice.plan->bank, gains, foldScratch_);
+    }
+}
+
+void DirectCore::moveGate(std::size_t slot) {
+    const Voice& voice = mixer().voices()[slot];
+    Layers& layers = layers_[slot];
+    layers.isGateMoving = layers.gateValuesAt <= voice.values->gateRestsFrom();
+    if (!layers.isGateMoving) return;
+    voice.values->readGate(layers.gateValuesAt = mixer().block().end, gateValues_);
+    GateStates& gates = *preparedFor(voice).gates;
+    for (std::size_t band = 0, at = slot * gates.bands; band < gates.bands; ++band, ++at) {
+        const SampleExpander next(gateValues_, band, geometry().format.rateHz);
+        gates.lastExpanders[at] = voice.isNew ? next : gates.expanders[at];
+        gates.expanders[at] = next;
     }
 }
 
 void DirectCore::startGate(std::size_t slot) {
     const Voice& voice = mixer().voices()[slot];
-    const Prepared& prepared = preparedFor(voice);
-    GateStates& gates = *prepared.gates;
+    GateStates& gates = *preparedFor(voice).gates;
     const Voice* before = voice.predecessor ? &mixer().voices()[*voice.predecessor] : nullptr;
     const GateStates* past = before != nullptr ? preparedFor(*before).gates.get() : nullptr;
     for (std::size_t band = 0; band < gates.bands; ++band) {
-        const bool otherBands = past != nullptr && past->bands != gates.bands;
-        const float centreHz = voice.plan->settings->layout.centresHz[band];
-        const std::size_t pastBand = otherBands ? before->plan->settings->layout.bandAt(centreHz) : band;
+        const std::size_t pastBand =
+            past != nullptr ? bandHandingOver(before->plan->settings->layout, voice.plan->settings->layout, band)
+                            : band;
         for (std::size_t channel = 0; channel < gates.channels; ++channel) {
             const std::size_t to = gates.index(slot, channel, band);
             if (past != nullptr) {
@@ -134,7 +197,7 @@ void DirectCore::startGate(std::size_t slot) {
                 gates.detectors[to] = gates.fresh;
                 gates.openings[to] = before != nullptr ? 1 : 0;  // switched on in mid-sound, it must not dip
             }
-            gates.gains[to] = prepared.expanders[band].gainAt(gates.openings[to]);
+            gates.gains[to] = gates.expanders[slot * gates.bands + band].gainAt(gates.openings[to]);
         }
     }
 }
@@ -146,7 +209,13 @@ void DirectCore::emit(std::span<float* const> outputs, std::size_t offset, std::
     const auto voices = mixer().voices();
     for (std::size_t slot = 0; slot < voices.size() && wanted_.any(); ++slot) {
         if (!voices[slot].plan) continue;
-        renderVoice(slot, frames);
+        renderLayers(slot, offset, frames);
+        const GateStates* gates = preparedFor(voices[slot]).gates.get();
+        const std::size_t together = voices[slot].plan->settings->gate.link ? geometry().format.channels : 1;
+        for (std::size_t band = 0; gates != nullptr && band < gates->bands; ++band) {
+            for (std::size_t first = 0; first < gates->channels; first += together)
+                gateBand(slot, band, first, together, offset, frames);
+        }
         for (std::size_t i = 0; i < outputs.size(); ++i) {
             if (outputs[i] == nullptr || !wanted_[i / geometry().format.channels]) continue;
             if (voices[slot].weights.empty()) {
@@ -156,26 +225,55 @@ void DirectCore::emit(std::span<float* const> outputs, std::size_t offset, std::
             }
         }
     }
+    if (wanted_.any()) applyMaster(outputs, offset, frames);
 }
 
-void DirectCore::renderVoice(std::size_t slot, std::size_t frames) {
+std::span<float> DirectCore::gainsInBlock(const Voice& voice, std::size_t band) {
+    voice.values->gain(band).fill(weights_, {mixer().block().start}, scratch_);
+    return weights_;
+}
+
+void DirectCore::addToOutputs(const Voice& voice, std::size_t band, std::size_t channel, const float* samples,
+                              const float* weights, std::size_t frames) {
+    kernels::addProduct(row(voiceRows_, channel), samples, weights, frames);
+    if (const std::size_t split = voice.plan->splitOf[band])
+        kernels::addProduct(row(voiceRows_, split * geometry().format.channels + channel), samples, weights, frames);
+}
+
+void DirectCore::renderLayers(std::size_t slot, std::size_t offset, std::size_t frames) {
     const Voice& voice = mixer().voices()[slot];
-    const Prepared& prepared = preparedFor(voice);
-    const std::size_t channels = geometry().format.channels;
-    for (std::size_t i = 0; i < geometry().format.outputs(); ++i) {
-        if (!wanted_[i / channels]) continue;
-        filter(row(voiceRows_, i), prepared.outputs[i / channels].halfFilter, i % channels, geometry().latency(),
-               frames);
+    const Layers& layers = layers_[slot];
+    const StreamFormat& format = geometry().format;
+    if (voice.plan->settings->gate.listen) {
+        std::ranges::fill(voiceRows_, 0.0F);
+        return;
     }
-    const std::size_t together = voice.plan->settings->gate.link ? channels : 1;
-    for (std::size_t band = 0; band < prepared.expanders.size(); ++band) {
-        for (std::size_t first = 0; first < channels; first += together) gateBand(slot, band, first, together, frames);
+    for (std::size_t layer = 0; layer <= layers.gains.layers(); ++layer) {
+        const float* weights = layer > 0 ? &gainsInBlock(voice, layers.gains.leader(layer - 1))[offset] : nullptr;
+        for (std::size_t i = 0; i < format.outputs(); ++i) {
+            if (!wanted_[i / format.channels]) continue;
+            const HalfFilter& half = layers.filters[layer * (1 + format.splits) + i / format.channels];
+            filter(layer > 0 ? powers_.data() : row(voiceRows_, i), half.used(), i % format.channels,
+                   geometry().latency(), frames);
+            if (layer > 0) kernels::addProduct(row(voiceRows_, i), powers_.data(), weights, frames);
+        }
+    }
+    for (std::size_t index = 0; index < layers.loneFilters.size(); ++index) {
+        const std::optional<std::size_t> band = layers.gains.loneBands()[index];
+        if (!band) continue;
+        const std::span<float> weights = gainsInBlock(voice, *band);
+        for (float& weight : weights) weight -= layers.gains.rest()[*band];
+        for (std::size_t channel = 0; channel < format.channels; ++channel) {
+            filter(powers_.data(), layers.loneFilters[index].used(), channel, geometry().latency(), frames);
+            addToOutputs(voice, *band, channel, powers_.data(), &weights[offset], frames);
+        }
     }
 }
 
 void DirectCore::gateBand(std::size_t slot, std::size_t band, std::size_t firstChannel, std::size_t channels,
-                          std::size_t frames) {
-    const Prepared& prepared = preparedFor(mixer().voices()[slot]);
+                          std::size_t offset, std::size_t frames) {
+    const Voice& voice = mixer().voices()[slot];
+    const Prepared& prepared = preparedFor(voice);
     GateStates& gates = *prepared.gates;
     const std::span<const float> halfFilter = prepared.bands->halfFilters[band];
     const std::span<float> gains(gains_.data(), frames);
@@ -193,18 +291,20 @@ void DirectCore::gateBand(std::size_t slot, std::size_t band, std::size_t firstC
         for (std::size_t i = 0; i < frames; ++i) gains[i] = std::max(gains[i], powers[i]);
     }
     double opening = gates.openings[gates.index(slot, firstChannel, band)];
-    prepared.expanders[band].follow(gains, opening);
+    const SampleExpander& expander = gates.expanders[slot * gates.bands + band];
+    if (layers_[slot].isGateMoving) {
+        gates.lastExpanders[slot * gates.bands + band].followTowards(expander, offset, blockFrames(), gains, opening);
+    } else {
+        expander.follow(gains, opening);
+    }
 
+    float* removed = &gainsInBlock(voice, band)[offset];
+    const float sign = voice.plan->settings->gate.listen ? 1 : -1;
+    for (std::size_t i = 0; i < frames; ++i) removed[i] *= sign * (1 - gains[i]);
     for (std::size_t channel = firstChannel; channel < firstChannel + channels; ++channel) {
         gates.openings[gates.index(slot, channel, band)] = opening;
         gates.gains[gates.index(slot, channel, band)] = gains.back();
-        float* removed = row(bandRows_, channel);
-        for (std::size_t i = 0; i < frames; ++i) removed[i] *= 1 - gains[i];
-        for (std::size_t output = 0; output < prepared.outputs.size(); ++output) {
-            const float slope = prepared.outputs[output].gateSlopes[band];
-            if (slope == 0 || !wanted_[output]) continue;
-            kernels::addScaled(row(voiceRows_, output * gates.channels + channel), removed, -slope, frames);
-        }
+        addToOutputs(voice, band, channel, row(bandRows_, channel), removed, frames);
     }
 }
 

@@ -1,47 +1,12 @@
 #include "engine/live/frame_core.hpp"
 
 #include <algorithm>
+#include <map>
+#include <tuple>
 
-#include "engine/dsp/vector_kernels.hpp"
+#include "engine/live/detail/frame_voice.hpp"
 
 namespace bandsplit {
-
-/// The filter of one voice for one output, shared by a group of channels.
-struct FrameCore::Route {
-    std::vector<ConvolverFilter> filters;  // one, or two that take turns under a gate
-    std::size_t current = 0;
-    bool isFolded = false;
-    bool hasMoved = false;     // the other filter is the last frame's
-    std::vector<float> gains;  // those that the current filter was folded from
-
-    ConvolverFilter& thisFrame() { return filters[current]; }
-    ConvolverFilter& lastFrame() { return filters[1 - current]; }
-};
-
-/// Room for the routes of every voice. Plans that gate alike share it; the others would not need as much.
-struct FrameCore::Routes {
-    Routes(const ConvolverShape& shape, const StreamFormat& format, bool gated, bool linked)
-        : groups(linked ? 1 : format.channels), outputs(1 + format.splits) {
-        const ConvolverFilter filter(shape, format.channels / groups);
-        all.resize(Mixer::kVoices * outputs * groups,
-                   {std::vector(gated ? 2 : 1, filter), 0, false, false, std::vector<float>(kMaxBands)});
-    }
-
-    std::span<Route> of(std::size_t slot, std::size_t output) {
-        return {&all[(slot * outputs + output) * groups], groups};
-    }
-
-    std::size_t groups;
-    std::size_t outputs;
-    std::vector<Route> all;
-};
-
-struct FrameCore::Prepared final : CorePlan {
-    std::shared_ptr<Routes> routes;
-    std::shared_ptr<Gates> gates;  // null, as is the design, while the gate is off
-    std::shared_ptr<const GateDesign> gateDesign;
-};
-
 namespace {
 
 template <typename T, typename... Arguments>
@@ -51,116 +16,133 @@ std::shared_ptr<T> sharedOrNew(std::weak_ptr<T>& known, const Arguments&... argu
     return shared;
 }
 
+/// Work that is done ahead looks at the input as it was up to a hop ago.
+std::size_t frameHistoryFrames(const Geometry& geometry) {
+    const Geometry shorter = shortGeometry(geometry).value_or(geometry);
+    return geometry.hop +
+           std::max({ConvolverShape(geometry).historyFrames(geometry), ConvolverShape(shorter).historyFrames(shorter),
+                     gateHistorySamples(gateGeometry(geometry))});
+}
+
 }  // namespace
 
+struct FrameCore::WorkerState {
+    explicit WorkerState(const Geometry& geometry) : gateDesigner(gateGeometry(geometry)) {}
+
+    /// Reuses those of the last plan that had any, so that voices share them.
+    std::vector<std::shared_ptr<BandSignal>> longBandsOf(const Plan& plan, const Geometry& geometry,
+                                                         std::span<const std::size_t> bands) {
+        std::vector<std::shared_ptr<BandSignal>> signals;
+        if (bands.empty()) return signals;
+        if (!folder) folder.emplace(geometry.taps);
+        if (!convolver) convolver.emplace(geometry, std::span<const History>());
+        for (const std::size_t band : bands) {
+            const bool isSame = longShapes && longShapes->hasSameBand(plan.bank->shapes(), band);
+            signals.push_back(isSame ? longBands[band].lock() : nullptr);
+            if (signals.back()) continue;
+            signals.back() = std::make_shared<BandSignal>(geometry, convolver->shape());
+            folder->foldBand(*plan.bank, band, *convolver, signals.back()->filter());
+        }
+        longShapes = plan.bank->shapes();
+        longBands.clear();
+        for (std::size_t index = 0; index < bands.size(); ++index) longBands[bands[index]] = signals[index];
+        return signals;
+    }
+
+    GateDesigner gateDesigner;
+    std::weak_ptr<Gates> gates;
+    std::map<std::tuple<bool, std::size_t, bool>, std::weak_ptr<std::vector<FrameVoice>>> voicesByKind;
+    std::optional<FilterFolder> folder;
+    std::optional<Convolver> convolver;
+    std::optional<BandShapes> longShapes;
+    std::map<std::size_t, std::weak_ptr<BandSignal>> longBands;
+};
+
+struct FrameCore::AudioState {
+    AudioState(const Geometry& geometry, std::span<const History> histories)
+        : shared(geometry, histories), hops(geometry) {}
+
+    FrameWorkspace shared;
+    OutputHops hops;
+    WorkSpreader spreader;
+    OutputSet rendered;
+    bool hasBlock = false;
+    std::optional<std::uint64_t> carriedGainRevision;
+};
+
 FrameCore::FrameCore(const Geometry& geometry)
-    : Core(geometry, std::max(ConvolverShape(geometry).historyFrames(geometry), gateHistorySamples(geometry))),
-      gateDesigner_(geometry),
-      convolver_(geometry, histories()),
-      foldScratch_(geometry.taps),
-      bandGains_(kMaxBands),
-      halfFilter_(geometry.taps / 2 + 1),
-      hannRise_(geometry.hop),
-      lastFrame_(geometry.hop),
-      thisFrame_(geometry.hop),
-      outputHops_(geometry.format.outputs() * alignedCount<float>(geometry.hop)) {
-    Slope{0, static_cast<Frame>(geometry.hop)}.fill(hannRise_, 0);
-}
+    : Core(geometry, frameHistoryFrames(geometry)),
+      onWorker_(std::make_unique<WorkerState>(geometry)),
+      onAudio_(std::make_unique<AudioState>(geometry, histories())) {}
 
 FrameCore::~FrameCore() = default;
 
 std::unique_ptr<const CorePlan> FrameCore::prepare(const Plan& plan) {
-    const GateSettings& gate = plan.settings->gate;
-    const bool linked = gate.link || !gate.enable;
-    auto prepared = std::make_unique<Prepared>();
-    prepared->routes = sharedOrNew(routesByKind_[(gate.enable ? 1 : 0) + (linked ? 0 : 1)], ConvolverShape(geometry()),
-                                   geometry().format, gate.enable, linked);
-    if (gate.enable) {
-        prepared->gates = sharedOrNew(gates_, geometry(), Mixer::kVoices);
-        prepared->gateDesign = gateDesigner_.design(*plan.settings, plan.bank->shapes());
+    auto prepared = std::make_unique<FramePlan>(FrameWork(*plan.settings, geometry(), plan.bank->shapes()));
+    const FrameWork& work = prepared->work;
+    prepareValues(plan, *prepared);
+    auto& known = onWorker_->voicesByKind[{work.isGated, work.groups, work.foldsShort}];
+    prepared->voices = known.lock();
+    if (!prepared->voices)
+        known = prepared->voices =
+            std::make_shared<std::vector<FrameVoice>>(Mixer::kVoices, FrameVoice(geometry(), work));
+    prepared->longBands = onWorker_->longBandsOf(plan, geometry(), work.longBands);
+    if (work.isGated) {
+        prepared->gates = sharedOrNew(onWorker_->gates, gateGeometry(geometry()), Mixer::kVoices);
+        prepared->gateDesign = onWorker_->gateDesigner.design(*plan.settings, plan.bank->shapes());
     }
     return prepared;
 }
 
-const FrameCore::Prepared& FrameCore::preparedFor(const Voice& voice) {
-    return static_cast<const Prepared&>(*voice.plan->forCore);
-}
-
-float* FrameCore::outputHop(std::size_t output, std::size_t channel) {
-    return &outputHops_[(output * geometry().format.channels + channel) * alignedCount<float>(geometry().hop)];
+// While an edge ramps there is a new voice in nearly every hop, and each would have to fold its layers anew. But the
+// straight piece from one voice to the next can carry ramping gains along, if each has them as they are at its end of
+// it.
+std::optional<Slope> FrameCore::pieceCarryingGains() {
+    const std::optional<Slope> piece = mixer().onlyPiece();
+    std::optional<std::uint64_t>& revision = onAudio_->carriedGainRevision;
+    const Voice* newest = piece ? &mixer().voices()[*mixer().newest()] : nullptr;
+    if (piece && newest->isNew) {
+        const bool isOnGrid = piece->start == mixer().block().start && piece->length % mixer().block().frames() == 0;
+        const bool carries = isOnGrid && gainsRampStraight(*newest->values, piece->start, piece->end());
+        revision = carries ? std::optional(newest->values->gainRevision()) : std::nullopt;
+    }
+    if (!piece || revision != newest->values->gainRevision()) revision.reset();
+    return revision ? piece : std::nullopt;
 }
 
 void FrameCore::beginBlock(OutputSet wanted) {
-    convolver_.advance();
+    FrameWorkspace& shared = onAudio_->shared;
+    shared.convolver.advance();
+    if (shared.shortConvolver) shared.shortConvolver->advance();
     const auto voices = mixer().voices();
+    const Block& block = mixer().block();
     // New voices take over the gates' state before any gate moves on.
     for (std::size_t slot = 0; slot < voices.size(); ++slot) {
-        if (voices[slot].plan && voices[slot].isNew) startVoice(slot, wanted);
+        const Voice& voice = voices[slot];
+        if (!voice.plan || !voice.isNew) continue;
+        (*framePlanOf(voice).voices)[slot].start(voice, slot, voice.predecessor ? &voices[*voice.predecessor] : nullptr,
+                                                 block, shared);
     }
-    rendered_.reset();
+    const std::optional<Slope> piece = pieceCarryingGains();
+    onAudio_->hasBlock = false;
     for (std::size_t slot = 0; slot < voices.size(); ++slot) {
         if (!voices[slot].plan) continue;
-        if (const auto& gates = preparedFor(voices[slot]).gates) gates->step(slot, histories());
-        refold(slot, wanted);
-        renderVoice(slot, wanted);
+        const bool isFirst = !std::exchange(onAudio_->hasBlock, true);
+        FrameVoice& voice = (*framePlanOf(voices[slot]).voices)[slot];
+        voice.moveGains(voices[slot], block,
+                        piece ? std::optional(slot == mixer().newest() ? piece->end() : piece->start) : std::nullopt);
+        voice.render(voices[slot], block, wanted, isFirst, shared, onAudio_->hops);
     }
+    onAudio_->rendered = onAudio_->hasBlock ? wanted : OutputSet();
+    onAudio_->spreader.begin([this](WorkSpreader& spreader) { offerWorkAhead(spreader); });
 }
 
-void FrameCore::startVoice(std::size_t slot, OutputSet wanted) {
-    const Voice& voice = mixer().voices()[slot];
-    const Prepared& prepared = preparedFor(voice);
-    refold(slot, OutputSet());  // wanting nothing drops what the slot's last voice left
-    if (!prepared.gates) return;
-    if (voice.predecessor && preparedFor(mixer().voices()[*voice.predecessor]).gates) {
-        prepared.gates->takeOver(slot, *prepared.gateDesign, *voice.predecessor);
-    } else {
-        prepared.gates->start(slot, *prepared.gateDesign);
-    }
-    refold(slot, wanted);  // the frame that ends in this hop
-}
-
-void FrameCore::refold(std::size_t slot, OutputSet wanted) {
-    const Voice& voice = mixer().voices()[slot];
-    const Prepared& prepared = preparedFor(voice);
-    const std::span<float> gains(bandGains_.data(), voice.plan->gains.size());
-    for (std::size_t output = 0; output < prepared.routes->outputs; ++output) {
-        for (std::size_t group = 0; Route & route : prepared.routes->of(slot, output)) {
-            const std::size_t channel = group++;
-            route.hasMoved = false;
-            if (!wanted[output]) route.isFolded = false;
-            if (!wanted[output] || (route.isFolded && !prepared.gates)) continue;
-            voice.plan->outputGains(output, prepared.gates ? prepared.gates->gains(slot, channel) : std::span<float>(),
-                                    gains);
-            if (route.isFolded && std::equal(gains.begin(), gains.end(), route.gains.begin())) continue;
-
-            route.hasMoved = std::exchange(route.isFolded, true);
-            if (route.hasMoved) route.current = 1 - route.current;
-            std::copy(gains.begin(), gains.end(), route.gains.begin());
-            const std::size_t reach = voice.plan->bank->fold(gains, halfFilter_.data(), foldScratch_);
-            convolver_.setFilter(route.thisFrame(), {halfFilter_.data(), reach + 1});
-        }
-    }
-}
-
-void FrameCore::renderVoice(std::size_t slot, OutputSet wanted) {
-    const Voice& voice = mixer().voices()[slot];
-    Routes& routes = *preparedFor(voice).routes;
-    const std::size_t hop = geometry().hop;
-    for (std::size_t output = 0; output < routes.outputs; ++output) {
-        if (!wanted[output]) continue;
-        for (std::size_t channel = 0; channel < geometry().format.channels; ++channel) {
-            Route& route = routes.of(slot, output)[channel % routes.groups];
-            float* mix = outputHop(output, channel);
-            float* sound = voice.weights.empty() ? mix : lastFrame_.data();
-            convolver_.filterHop(route.hasMoved ? route.lastFrame() : route.thisFrame(), channel, sound);
-            if (route.hasMoved) {
-                convolver_.filterHop(route.thisFrame(), channel, thisFrame_.data());
-                kernels::blend(sound, thisFrame_.data(), hannRise_.data(), hop);
-            }
-            if (voice.weights.empty()) continue;
-            (rendered_[output] ? kernels::addProduct : kernels::multiply)(mix, sound, voice.weights.data(), hop);
-        }
-        rendered_.set(output);
+void FrameCore::offerWorkAhead(WorkSpreader& spreader) {
+    const auto voices = mixer().voices();
+    for (std::size_t slot = 0; slot < voices.size(); ++slot) {
+        if (!voices[slot].plan || !mixer().outlastsBlock(slot)) continue;
+        (*framePlanOf(voices[slot]).voices)[slot].offerWorkAhead(voices[slot], mixer().block(), onAudio_->rendered,
+                                                                 onAudio_->shared, spreader);
     }
 }
 
@@ -170,23 +152,34 @@ void FrameCore::emit(std::span<float* const> outputs, std::size_t offset, std::s
         for (std::size_t channel = 0; channel < channels; ++channel) {
             float* samples = outputs[output * channels + channel];
             if (samples == nullptr) continue;
-            if (rendered_[output]) {
-                std::copy_n(outputHop(output, channel) + offset, frames, samples);
+            if (onAudio_->rendered[output]) {
+                std::copy_n(onAudio_->hops.of(output, channel) + offset, frames, samples);
             } else {
                 std::fill_n(samples, frames, 0.0F);
             }
         }
     }
+    if (!onAudio_->hasBlock) return;
+    applyMaster(outputs, offset, frames);
+
+    const double done = static_cast<double>(offset + frames) / static_cast<double>(geometry().hop);
+    if (done <= kShareOfHopWithoutWorkAhead) return;
+    for (History& history : histories()) history.hideNewest(offset + frames);
+    onAudio_->spreader.runUpTo((done - kShareOfHopWithoutWorkAhead) / (1 - kShareOfHopWithoutWorkAhead),
+                               [this](WorkSpreader& spreader) { offerWorkAhead(spreader); });
+    for (History& history : histories()) history.hideNewest(0);
 }
 
 std::span<const float> FrameCore::gateGains(std::size_t slot, std::size_t channel) const {
-    return preparedFor(mixer().voices()[slot]).gates->gains(slot, channel);
+    return framePlanOf(mixer().voices()[slot]).gates->gains(slot, channel);
 }
 
 void FrameCore::silence() {
     Core::silence();
-    convolver_.silence();
-    rendered_.reset();
+    onAudio_->shared.convolver.silence();
+    if (onAudio_->shared.shortConvolver) onAudio_->shared.shortConvolver->silence();
+    onAudio_->rendered.reset();
+    onAudio_->hasBlock = false;
 }
 
 }  // namespace bandsplit

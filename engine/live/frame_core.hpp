@@ -9,8 +9,10 @@
 
 namespace bandsplit {
 
-/// The FFT filter bank. A voice folds its bands into one filter for each output. While it gates it does so anew for
-/// each frame of two hops, and the frames are Hann-windowed after filtering and overlap by half.
+class WorkSpreader;
+
+/// The FFT filter bank. It works out a whole hop at its start. All that it can of that work it does in the callbacks of
+/// the hop before, so that no callback is much longer than the others.
 class FrameCore final : public Core {
 public:
     explicit FrameCore(const Geometry& geometry);
@@ -24,31 +26,14 @@ public:
     void silence() override;
 
 private:
-    struct Route;
-    struct Routes;
-    struct Prepared;
+    struct WorkerState;
+    struct AudioState;
 
-    static const Prepared& preparedFor(const Voice& voice);
-    void startVoice(std::size_t slot, OutputSet wanted);
-    void refold(std::size_t slot, OutputSet wanted);
-    void renderVoice(std::size_t slot, OutputSet wanted);
-    float* outputHop(std::size_t output, std::size_t channel);
+    std::optional<Slope> pieceCarryingGains();
+    void offerWorkAhead(WorkSpreader& spreader);
 
-    // The worker thread's.
-    GateDesigner gateDesigner_;
-    std::weak_ptr<Gates> gates_;
-    std::array<std::weak_ptr<Routes>, 3> routesByKind_;
-
-    // The audio thread's.
-    Convolver convolver_;
-    Bank::Scratch foldScratch_;
-    AlignedBuffer<float> bandGains_;
-    AlignedBuffer<float> halfFilter_;
-    AlignedBuffer<float> hannRise_;
-    AlignedBuffer<float> lastFrame_;
-    AlignedBuffer<float> thisFrame_;
-    AlignedBuffer<float> outputHops_;
-    OutputSet rendered_;
+    std::unique_ptr<WorkerState> onWorker_;
+    std::unique_ptr<AudioState> onAudio_;
 };
 
 }  // namespace bandsplit

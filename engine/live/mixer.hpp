@@ -5,31 +5,44 @@
 #include <memory>
 #include <optional>
 #include <span>
+#include <vector>
 
 #include "engine/dsp/slope.hpp"
+#include "engine/live/detail/master_section.hpp"
+#include "engine/live/detail/voice_values.hpp"
 #include "engine/live/plan.hpp"
 
 namespace bandsplit {
 
-/// One plan that is sounding. Its place among the Mixer's voices is its slot, under which a Core keeps its state.
+/// One structure that is sounding. Its place among the Mixer's voices is its slot, under which a Core keeps its state.
 struct Voice {
-    std::shared_ptr<const Plan> plan;  // null if the slot is free; the worker holds it too, so this never frees it
+    /// The newest plan that it has played; null if the slot is free. The worker holds it too, so this never frees it.
+    std::shared_ptr<const Plan> plan;
     /// It starts in this block, and takes over from the voice in slot `predecessor` if there is one.
     bool isNew = false;
     std::optional<std::size_t> predecessor;
-    /// Its share of the output for each frame of the block. Empty if it sounds alone.
+    /// Its share of the output for each frame of the block, from 0 to 1. Empty if it sounds alone.
     std::span<const float> weights;
+    /// The plan that it started with. What the core prepared for that one serves for as long as the voice sounds.
+    std::shared_ptr<const Plan> firstPlan = nullptr;
+    VoiceValues* values = nullptr;  // null if no core has prepared the plan
 };
 
-/// Decides which plans sound, and how much. The output is the newest plan's plus, for each change still under way, a
-/// dying share of (the plan before it - the plan after it). So every change keeps its own slope however they overlap,
-/// and the shares always sum to 1. For the audio thread, but for the constructor.
+struct VoiceValuesOfSlots {
+    std::vector<VoiceValues> slots;
+};
+
+/// Follows the plans. It moves the values in which a plan differs from the last, and starts a new voice only for a new
+/// structure. That voice takes a rising share from all that sounded before, so weights stay between 0 and 1 and sum
+/// to 1. The pieces of a structure's ramp share out only the newest share, and so leave a fade alone. For the audio
+/// thread, but for the constructor.
 class Mixer {
 public:
     static constexpr std::size_t kVoices = 6;
-    /// Two fades may start at any time. Further ones are spaced by this fraction of a fade, which bounds both their
-    /// number and their wait.
+    /// Two structures may start to fade in at any time. Further ones are spaced by this fraction of a fade, which
+    /// bounds both their number and their wait. Values never wait for them.
     static constexpr Frame kFadeSpacing = 3;
+    /// No longer used. Programs for 0.1 may name it.
     static constexpr double kLongestFadeDuringRampMs = 50;
 
     Mixer(std::size_t blockFrames, double rateHz);
@@ -38,40 +51,61 @@ public:
     void clear();
     /// Retires what has ended. Then call offer() for each cue that is due, and weigh().
     void beginBlock(Frame start);
-    /// Starts to move to the entry's plan and returns the frame at which it does, or nothing if it has to wait.
+    /// Starts to move to the entry's plan, and returns the frame at which it does.
     std::optional<Frame> offer(const Schedule::Entry& entry);
     void weigh();
 
     std::span<const Voice, kVoices> voices() const { return voices_; }
     /// The slot of the plan that all changes lead to.
-    std::optional<std::size_t> newest() const { return newest_; }
+    std::optional<std::size_t> newest() const;
+    /// Whether the voice still sounds in the next block, as things stand.
+    bool outlastsBlock(std::size_t slot) const;
+    /// The piece of a ramp that leads from one voice to the newest, if those two are all that sound.
+    std::optional<Slope> onlyPiece() const;
+    /// Whether a structure has yet to get its voice.
+    bool isWaiting() const { return waiting_.has_value(); }
+    const Block& block() const { return block_; }
+    const MasterSection& master() const { return master_; }
 
 private:
-    struct Change {
-        std::size_t from = 0;
-        std::size_t to = 0;
-        Slope slope;
-        std::optional<Slope> hurry;  // ends it early
-
-        Frame end() const { return hurry ? std::min(slope.end(), hurry->end()) : slope.end(); }
+    /// How a voice comes in. The pieces of a ramp have the same `fade` and `fadeShare` as the voice before them.
+    struct Entrance {
+        std::size_t slot = 0;
+        std::uint64_t fade = 0;
+        Frame fadeStart = 0;
+        MovingValue fadeShare{1};
+        Slope piece;
     };
 
-    std::span<Change> changes() { return {changes_.data(), changeCount_}; }
-    std::span<float> weightsOf(std::size_t slot) { return {&weights_[slot * blockFrames_], blockFrames_}; }
-    std::optional<Slope> fadeFor(const Schedule::Entry& entry, Frame start);
-    void hurryFades(const Slope& slope);
+    struct Waiting {
+        bool isPiece = false;
+        Frame end = 0;
+        Frame length = 0;
+    };
+
+    std::span<Entrance> entrances() { return {entrances_.data(), sounding_}; }
+    std::span<float> row(std::size_t index) { return {&rows_[index * blockFrames_], blockFrames_}; }
+    /// Whether later voices have taken all of its share by that frame.
+    bool isCovered(std::size_t entrance, Frame frame) const;
+    /// When the waiting structure can start in this block, from `earliest` on.
+    std::optional<Frame> startOfWaiting(Frame earliest) const;
+    std::size_t fadesUnderWay() const;
+    bool hasRoomForFade() const;
+    Voice& startVoice(const ValueChange& change);
+    void applyToVoices(const ValueChange& change);
+    void moveValuesAlone(const ValueChange& change);
+    void hurryNewestFade(Frame start, Frame end);
 
     std::size_t blockFrames_;
-    Frame longestFadeDuringRamp_;
-    Frame blockStart_ = 0;
+    Block block_;
     std::array<Voice, kVoices> voices_;
-    std::optional<std::size_t> newest_;
-    std::array<Change, kVoices> changes_{};  // oldest first
-    std::size_t changeCount_ = 0;
+    std::array<Entrance, kVoices> entrances_{};  // oldest first
+    std::size_t sounding_ = 0;
+    std::shared_ptr<const Plan> lastOffered_;
     std::uint64_t fades_ = 0;
-    std::uint64_t waitingFade_ = 0;
-    Frame waitingSince_ = 0;
-    AlignedBuffer<float> weights_;  // a row for each voice, then two to work in
+    std::optional<Waiting> waiting_;  // for the structure of lastOffered_
+    MasterSection master_;
+    AlignedBuffer<float> rows_;  // the weights of each voice, then four to work in
 };
 
 }  // namespace bandsplit

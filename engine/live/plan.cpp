@@ -1,11 +1,29 @@
 #include "engine/live/plan.hpp"
 
 #include <algorithm>
-#include <tuple>
 
 #include "engine/dsp/vector_kernels.hpp"
 
 namespace bandsplit {
+namespace {
+
+/// What is left without the values. A setting that is added later counts as structure, which is slower but right.
+GateSettings structureOf(GateSettings gate) {
+    const GateSettings defaults;
+    if (!gate.enable) {
+        const bool listen = gate.listen;
+        gate = defaults;
+        gate.listen = listen;
+    }
+    for (const auto value : {&GateSettings::sharpness, &GateSettings::floorDb, &GateSettings::attackMs,
+                             &GateSettings::releaseMs, &GateSettings::multiple}) {
+        gate.*value = defaults.*value;
+    }
+    gate.learning = false;
+    return gate;
+}
+
+}  // namespace
 
 void Plan::outputGains(std::size_t output, std::span<const float> gate, std::span<float> result) const {
     const std::size_t bands = gains.size();
@@ -21,17 +39,26 @@ void Plan::outputGains(std::size_t output, std::span<const float> gate, std::spa
     } else {
         kernels::multiply(result.data(), gains.data(), gate.data(), bands);
     }
+    keepBandsOf(output, result.first(bands));
+}
+
+void Plan::keepBandsOf(std::size_t output, std::span<float> bandGains) const {
+    if (listensToNoGate()) std::ranges::fill(bandGains, 0.0F);
     if (output == 0) return;
-    for (std::size_t band = 0; band < bands; ++band) result[band] = splitOf[band] == output ? result[band] : 0;
+    for (std::size_t band = 0; band < bandGains.size(); ++band)
+        bandGains[band] = splitOf[band] == output ? bandGains[band] : 0;
+}
+
+bool Plan::hasStructureOf(const Plan& other) const {
+    return bank == other.bank && splitOf == other.splitOf &&
+           structureOf(settings->gate) == structureOf(other.settings->gate);
 }
 
 bool Plan::soundsLike(const Plan& other) const {
     const Settings& a = *settings;
     const Settings& b = *other.settings;
-    const auto switches = [](const Settings& s) {
-        return std::tie(s.bypass, s.masterMute, s.gate.enable, s.gate.listen);
-    };
-    if (bank != other.bank || gains != other.gains || splitOf != other.splitOf || switches(a) != switches(b))
+    // The gains hold all else, but for what the bypass passes by and what only the gate hears.
+    if (!hasStructureOf(other) || gains != other.gains || a.bypass != b.bypass || a.masterMute != b.masterMute)
         return false;
     return !a.gate.enable || (a.gate == b.gate && a.bands == b.bands);
 }

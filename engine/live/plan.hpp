@@ -12,10 +12,14 @@
 namespace bandsplit {
 
 class Core;
+struct VoiceValuesOfSlots;
 
 /// What one kind of Core needs for a plan beyond the plan's own fields. Each kind derives its own.
 struct CorePlan {
     virtual ~CorePlan() = default;
+
+    /// Room for the moving values of every voice. Plans with as many bands share it.
+    std::shared_ptr<VoiceValuesOfSlots> values;
 };
 
 /// One set of settings, worked out for the audio thread. Immutable.
@@ -28,12 +32,21 @@ struct Plan {
     std::vector<float> gains;           // linear, for each band, with mute, solo and the master section
     std::vector<std::uint8_t> splitOf;  // for each band; from 1, or 0 for none
     Frame fadeFrames = 0;
+    std::shared_ptr<const std::vector<ValueRamp>> ramps;  // the cue's
+    std::uint64_t repeatedMutes = 0;                      // the cue's
+    double bankSignature = 0;                             // lets the planner find an equal bank quickly
 
     /// Each band's linear gain on the way to one output: 0 is the main one, and the splits follow. `gate` is empty if
     /// the gate is off.
     void outputGains(std::size_t output, std::span<const float> gate, std::span<float> result) const;
+    /// Sets to 0 the gains of the bands that do not reach an output.
+    void keepBandsOf(std::size_t output, std::span<float> bandGains) const;
+    /// Whether it plays what a gate removes while there is none, which is silence.
+    bool listensToNoGate() const { return settings->gate.listen && !settings->gate.enable; }
     /// Whether going from one to the other cannot be heard, as with a new fade time.
     bool soundsLike(const Plan& other) const;
+    /// Whether the two differ in values alone, so that one voice can go from one to the other.
+    bool hasStructureOf(const Plan& other) const;
 };
 
 /// A Score whose settings have been planned.

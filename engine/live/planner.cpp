@@ -2,9 +2,11 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "engine/live/direct_core.hpp"
 #include "engine/live/frame_core.hpp"
+#include "engine/validity.hpp"
 
 namespace bandsplit {
 namespace {
@@ -14,20 +16,36 @@ std::shared_ptr<Core> makeCore(const Geometry& geometry) {
     return std::make_shared<FrameCore>(geometry);
 }
 
+/// The same for equal specs, and seldom for others.
+double signatureOf(const BankSpec& spec) {
+    return std::accumulate(spec.layout.edgesHz.begin(), spec.layout.edgesHz.end(), 1e-3 * spec.softness);
+}
+
 }  // namespace
 
-std::shared_ptr<const Plan> Planner::planFor(const std::shared_ptr<const Settings>& settings, double rateHz,
-                                             const Plans& known) {
-    for (const auto& other : known) {
-        if (other->settings == settings && other->core->geometry().format.rateHz == rateHz) return other;
+struct Planner::Known {
+    void add(const Plan& plan) {
+        if (std::ranges::find(cores, plan.core) == cores.end()) cores.push_back(plan.core);
+        if (banks.empty() || *banks.back().second != plan.bank) banks.emplace_back(plan.bankSignature, &plan.bank);
     }
+
+    std::vector<std::shared_ptr<Core>> cores;
+    std::vector<std::pair<double, const std::shared_ptr<const Bank>*>> banks;
+};
+
+std::shared_ptr<const Plan> Planner::makePlan(const Cue& cue, double rateHz, Known& known) {
+    checkCue(cue);
+    const std::shared_ptr<const Settings>& settings = cue.settings;
     const Geometry geometry(*settings, {rateHz, channels_, splits_});
     const BankSpec spec = bankSpec(*settings, rateHz);
     auto plan = std::make_shared<Plan>();
     plan->settings = settings;
-    for (auto other = known.rbegin(); other != known.rend() && !(plan->core && plan->bank); ++other) {
-        if (!plan->core && (*other)->core->geometry() == geometry) plan->core = (*other)->core;
-        if (!plan->bank && (*other)->bank->spec() == spec) plan->bank = (*other)->bank;
+    plan->ramps = cue.ramps;
+    plan->repeatedMutes = cue.repeatedMutes;
+    plan->bankSignature = signatureOf(spec);
+    for (const auto& core : known.cores) plan->core = core->geometry() == geometry ? core : plan->core;
+    for (auto other = known.banks.rbegin(); other != known.banks.rend() && !plan->bank; ++other) {
+        if (other->first == plan->bankSignature && (*other->second)->spec() == spec) plan->bank = *other->second;
     }
     if (!plan->core) plan->core = makeCore(geometry);
     if (!plan->bank) plan->bank = std::make_shared<const Bank>(spec, edges_);
@@ -42,18 +60,34 @@ std::shared_ptr<const Plan> Planner::planFor(const std::shared_ptr<const Setting
     plan->fadeFrames =
         std::max(static_cast<Frame>(geometry.hop), static_cast<Frame>(std::round(settings->fadeMs * rateHz / 1000)));
     plan->forCore = plan->core->prepare(*plan);
+    known.add(*plan);
     return everyPlan_.emplace_back(std::move(plan));
 }
 
 Schedule Planner::schedule(const Score& score) {
+    checkScore(score);
     Schedule schedule{{}, score.serial, score.completeUntil};
     schedule.entries.reserve(score.cues.size());
-    Plans known = lastScore_;
+    Known known;
+    for (const auto& plan : lastScore_) known.add(*plan);
+    // A score mostly begins with the rest of the last one.
+    auto reusable = std::ranges::find(lastScore_, score.cues.front().settings,
+                                      [](const auto& plan) -> const auto& { return plan->settings; });
+    Plans plans;
+    plans.reserve(score.cues.size());
     for (const Cue& cue : score.cues) {
-        known.push_back(planFor(cue.settings, score.rateHz, known));
-        schedule.entries.push_back({cue, known.back()});
+        const auto fits = [&](const std::shared_ptr<const Plan>& plan) {
+            return plan->settings == cue.settings && plan->ramps == cue.ramps &&
+                   plan->repeatedMutes == cue.repeatedMutes && plan->core->geometry().format.rateHz == score.rateHz;
+        };
+        if (reusable != lastScore_.end() && fits(*reusable)) {
+            plans.push_back(*reusable++);
+        } else {
+            plans.push_back(!plans.empty() && fits(plans.back()) ? plans.back() : makePlan(cue, score.rateHz, known));
+        }
+        schedule.entries.push_back({cue, plans.back()});
     }
-    lastScore_.assign(known.end() - static_cast<std::ptrdiff_t>(score.cues.size()), known.end());
+    lastScore_ = std::move(plans);
     return schedule;
 }
 

@@ -13,7 +13,8 @@ class Planner {
 public:
     Planner(std::size_t channels, std::size_t splits) : channels_(channels), splits_(splits) {}
 
-    /// Reuses the plans, banks and cores of the last score wherever they fit.
+    /// Reuses the plans, banks and cores of the last score wherever they fit. Throws std::invalid_argument with the
+    /// reason if the score cannot be played.
     Schedule schedule(const Score& score);
     /// Frees the plans that no schedule and no voice holds any more.
     void releaseRetired();
@@ -23,8 +24,10 @@ public:
 private:
     using Plans = std::vector<std::shared_ptr<const Plan>>;
 
-    std::shared_ptr<const Plan> planFor(const std::shared_ptr<const Settings>& settings, double rateHz,
-                                        const Plans& known);
+    /// What the plans of the last score and of this one so far have, that a new plan can share.
+    struct Known;
+
+    std::shared_ptr<const Plan> makePlan(const Cue& cue, double rateHz, Known& known);
 
     std::size_t channels_;
     std::size_t splits_;

@@ -75,17 +75,13 @@ void Player::beginBlock(const Schedule& schedule, float* const* outputs) {
     Mixer& mixer = core_->mixer();
     mixer.beginBlock(now_);
     const std::size_t due = lastDue(schedule, now_ + static_cast<Frame>(core_->blockFrames()));
-    // A block may hold both a piece of a ramp and a fade, and a new core needs what was in force before either.
-    std::size_t first = due;
-    while (first > 0 && due - first < 2 &&
-           (schedule.entries[first - 1].cue.start >= now_ ||
-            (!mixer.newest() && schedule.entries[first].cue.start > now_))) {
-        --first;
-    }
+    // What was due before this block comes as one change, and then each cue on its own frame.
+    std::size_t first = lastDue(schedule, now_);
+    if (first < due && schedule.entries[first].plan->core.get() != core_) ++first;
     bool isPlaying = false;
     for (std::size_t index = first; index <= due; ++index) isPlaying = offer(schedule.entries[index]) || isPlaying;
-    if (isPlaying) reports_.playingSerial.store(schedule.serial, std::memory_order_release);
     mixer.weigh();
+    if (isPlaying && !mixer.isWaiting()) reports_.playingSerial.store(schedule.serial, std::memory_order_release);
 
     OutputSet wanted = 1;
     for (std::size_t i = format_.channels; i < outputs_.size(); ++i) {
@@ -103,11 +99,8 @@ bool Player::offer(const Schedule::Entry& entry) {
     const std::optional<Frame> start = core_->mixer().offer(entry);
     if (!start) return false;
     coreHolder_ = entry.plan;
-    // A ramp keeps to its own clock even when its first piece is late.
-    const bool isRamp = std::exchange(fades_, entry.cue.fades) == entry.cue.fades;
-    if (std::exchange(revision_, entry.cue.revision) != entry.cue.revision) {
-        reports_.landings.push({entry.cue.revision, isRamp ? entry.cue.changedAt : *start});
-    }
+    if (std::exchange(revision_, entry.cue.revision) != entry.cue.revision)
+        reports_.landings.push({entry.cue.revision, *start});
     return true;
 }
 

@@ -58,7 +58,6 @@ private:
     std::optional<Slope> fadeIn_;
     std::optional<Slope> fadeOut_;
     std::optional<std::uint64_t> revision_;
-    std::uint64_t fades_ = 0;
     bool wasGating_ = false;
 
     AlignedBuffer<float> piece_;

@@ -89,6 +89,11 @@ const HumResidue* CellEstimator::followHum(const GateDesign& design, ChannelGrou
 
 void CellEstimator::wienerGains(const GateDesign& design, ChannelGroup group, std::span<const History> channels,
                                 Workspace& work, std::span<float> gains) {
+    wienerGains(design, design.noiseScales, group, channels, work, gains);
+}
+
+void CellEstimator::wienerGains(const GateDesign& design, std::span<const float> noiseScales, ChannelGroup group,
+                                std::span<const History> channels, Workspace& work, std::span<float> gains) {
     const GateSettings& settings = design.settings;
     Channel& own = channels_[group.first];
     std::ranges::fill(work.gains, 0);
@@ -96,10 +101,9 @@ void CellEstimator::wienerGains(const GateDesign& design, ChannelGroup group, st
     for (InputSpectra& spectra : work.spectra) {
         measureCells(spectra, group, channels, work);
         if (settings.adapt) own.tracker.hear(work.framePowers);
-        own.wiener.hear(
-            {work.framePowers, settings.adapt ? own.tracker.noise() : learnedNoise(design, group.first),
-             design.noiseScales, settings.adapt || settings.noise, followHum(design, group, channels, work)},
-            work.scratch, work.gains);
+        own.wiener.hear({work.framePowers, settings.adapt ? own.tracker.noise() : learnedNoise(design, group.first),
+                         noiseScales, settings.adapt || settings.noise, followHum(design, group, channels, work)},
+                        work.scratch, work.gains);
         for (std::size_t cell = 0; cell < work.powers.size(); ++cell) work.powers[cell] += work.framePowers[cell];
     }
     design.cellMap->bandGains(work.gains, work.powers, gains);
@@ -107,14 +111,18 @@ void CellEstimator::wienerGains(const GateDesign& design, ChannelGroup group, st
 
 void CellEstimator::adaptedThresholds(const GateDesign& design, ChannelGroup group, std::span<const History> channels,
                                       Workspace& work, std::span<float> thresholds) {
+    adaptedThresholds(design, design.settings.multiple, group, channels, work, thresholds);
+}
+
+void CellEstimator::adaptedThresholds(const GateDesign& design, float multiple, ChannelGroup group,
+                                      std::span<const History> channels, Workspace& work, std::span<float> thresholds) {
     NoiseTracker& tracker = channels_[group.first].tracker;
     for (InputSpectra& spectra : work.spectra) {
         measureCells(spectra, group, channels, work);
         tracker.hear(work.framePowers);
     }
     design.cellMap->bandPowers(tracker.noise(), thresholds);
-    for (float& value : thresholds)
-        value = std::max(design.settings.multiple * std::sqrt(value), kLowestAdaptedThreshold);
+    for (float& value : thresholds) value = std::max(multiple * std::sqrt(value), kLowestAdaptedThreshold);
 }
 
 }  // namespace bandsplit

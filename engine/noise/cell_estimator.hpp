@@ -44,6 +44,11 @@ public:
     /// Moves a group on by one hop, and writes for each band the threshold that the tracked noise asks for.
     void adaptedThresholds(const GateDesign& design, ChannelGroup group, std::span<const History> channels,
                            Workspace& work, std::span<float> thresholds);
+    /// The same two with numbers that have moved away from the design's.
+    void wienerGains(const GateDesign& design, std::span<const float> noiseScales, ChannelGroup group,
+                     std::span<const History> channels, Workspace& work, std::span<float> gains);
+    void adaptedThresholds(const GateDesign& design, float multiple, ChannelGroup group,
+                           std::span<const History> channels, Workspace& work, std::span<float> thresholds);
 
 private:
     /// Of a group, the first channel's tracker and estimate serve all.

@@ -39,11 +39,11 @@ CellGrid::CellGrid(const Geometry& geometry)
     // Look-ahead first makes room for the window, and only what is left of it moves the window on.
     const std::size_t count = divideRoundingUp(geometry.hop, size / 4);
     const std::size_t reach = windowLength_ / 2 + (count - 1) * geometry.hop / (2 * count);
-    const std::size_t age = geometry.taps / 2 - std::min(geometry.taps / 2, reach);
+    const std::size_t future = geometry.taps / 2 - geometry.gateLag;
+    const std::size_t age = future - std::min(future, reach);
     for (std::size_t left = count; left-- > 0;) frames_.push_back({size, age + left * geometry.hop / count});
     secondsPerFrame_ = static_cast<double>(geometry.hop) / static_cast<double>(count) / rateHz_;
-    leadSamples_ =
-        static_cast<std::ptrdiff_t>(geometry.taps / 2 + geometry.lookahead - age) - static_cast<std::ptrdiff_t>(reach);
+    leadSamples_ = static_cast<std::ptrdiff_t>(future + geometry.lookahead - age) - static_cast<std::ptrdiff_t>(reach);
 }
 
 double CellGrid::lowHz(std::size_t cell) const {

@@ -54,10 +54,15 @@ void CellMap::bandPowers(std::span<const float> cellPowers, std::span<float> pow
 
 std::vector<float> CellMap::cellMeans(std::span<const double> bandValues) const {
     std::vector<float> means(cells_);
+    cellMeans(bandValues, means);
+    return means;
+}
+
+void CellMap::cellMeans(std::span<const double> bandValues, std::span<float> means) const {
+    std::ranges::fill(means, 0.0F);
     for (std::size_t band = 0; band < bandValues.size(); ++band) {
         for (const auto [cell, share] : overlapsOf(band)) means[cell] += static_cast<float>(share * bandValues[band]);
     }
-    return means;
 }
 
 }  // namespace bandsplit

@@ -21,6 +21,8 @@ public:
     void bandPowers(std::span<const float> cellPowers, std::span<float> powers) const;
     /// For each cell the mean of the bands' values over it. Allocates.
     std::vector<float> cellMeans(std::span<const double> bandValues) const;
+    /// The same without allocating.
+    void cellMeans(std::span<const double> bandValues, std::span<float> means) const;
 
 private:
     struct Overlap {

@@ -15,6 +15,7 @@ namespace {
 
 constexpr double kLongestRampSeconds = 86400;
 constexpr int kDeepestPreset = 2;
+constexpr std::size_t kMaxQuickScriptBytes = 1 << 17;
 /// From /script/play to the script's time 0: enough to design its first settings, or to change the latency too.
 constexpr double kScriptLeadSeconds = 0.1;
 constexpr double kNewLatencyLeadSeconds = 0.5;
@@ -29,16 +30,16 @@ void startRamps(ControlState& state, const Arguments& typed, const ChangeContext
     const bool smooth = arguments.size() == 4 && parseChoice(textFrom(arguments[3]), shapes, "shape").first == 1;
 
     const std::string address = lowerCase(textFrom(arguments[0]));
-    const Frame start = std::max(context.frame, context.rampsFrom);
-    const Frame end = std::max<Frame>(start + 1, context.frame + std::llround(seconds * context.format.rateHz));
     std::vector<Ramps::Ramp> ramps;
     try {
         for (const Target& target : resolveAddress(address, state.settings.bands.size())) {
             if (!target.parameter->rampable) throw std::invalid_argument(target.address() + " cannot be ramped");
             const double from = numberAt(target, {state.settings, context.format});
             const double to = std::get<double>(checkArguments(*target.parameter, {arguments[1]})[0]);
-            ramps.push_back(
-                {target, from, to, start, end, smooth, context.source == ChangeContext::Source::script, from});
+            const Frame due = context.frame + (target.parameter->value ? 0 : context.piecesLead);
+            const Frame start = target.parameter->value ? due : std::max(due, context.piecesFrom);
+            const Frame end = std::max<Frame>(start + 1, due + std::llround(seconds * context.format.rateHz));
+            ramps.push_back({target, from, to, start, end, smooth, context.source == ChangeContext::Source::script});
         }
         // A ramp with no length is a set, and fades like one. So is one in a preset, which has no clock.
         if (seconds == 0 || context.source == ChangeContext::Source::preset)
@@ -49,7 +50,7 @@ void startRamps(ControlState& state, const Arguments& typed, const ChangeContext
     if (ramps.front().target.parameter->betweenBands && state.settings.layout.weights) {
         throw std::invalid_argument("overlapping bands have no edges to move");
     }
-    state.ramps.add(ramps);
+    state.ramps.add(std::move(ramps), {state.settings, context.format});
 }
 
 void loadScriptText(ControlState& state, const Arguments& arguments, const ChangeContext& context) {
@@ -57,6 +58,12 @@ void loadScriptText(ControlState& state, const Arguments& arguments, const Chang
         throw std::invalid_argument("cannot be timed; load first, and time /script/play");
     if (arguments.size() != 1) throw std::invalid_argument("needs the script's text, as one string or blob");
     const Blob* blob = std::get_if<Blob>(&arguments.front());
+    const auto* string = std::get_if<std::string>(&arguments.front());
+    // Parsing cannot be interrupted.
+    if (context.isOutOfTime && (blob != nullptr     ? blob->size()
+                                : string != nullptr ? string->size()
+                                                    : 0) > kMaxQuickScriptBytes)
+        throw OutOfTime();
     const std::string text = blob != nullptr ? std::string(blob->begin(), blob->end()) : textFrom(arguments[0]);
     state.playback.loaded = checkScript(parseScript(text, "script"), state.settings, context);
 }
@@ -82,6 +89,7 @@ void resetSettings(ControlState& state, const Arguments& /*fires*/, const Change
     }
     setThresholdsFromNoise(settings, context.format.rateHz);
     state.ramps.dropBandRamps();
+    state.mayCostMore = true;
 }
 
 }  // namespace
@@ -92,6 +100,7 @@ void startScript(ControlState& state, const ChangeContext& context, std::optiona
     stopScript(state, {}, context);
     ChangeContext scripted = context;
     scripted.source = ChangeContext::Source::script;
+    scripted.piecesLead = 0;
     const Script& script = playback.loaded->script;
 
     // Ramps among the untimed lines wait for time 0, so a trial finds that first.
@@ -109,6 +118,7 @@ void startScript(ControlState& state, const ChangeContext& context, std::optiona
     applyLines(state, script, script.untimed, scripted);
     playback.playing = playback.loaded;
     playback.pass = playback.nextLine = 0;
+    playback.nextUntimedLine = script.untimed.size();
 }
 
 void runAction(ControlState& state, const Parameter& parameter, const Arguments& arguments,

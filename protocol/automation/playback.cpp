@@ -1,5 +1,6 @@
 #include "protocol/automation/playback.hpp"
 
+#include <algorithm>
 #include <cmath>
 
 namespace bandsplit {
@@ -8,23 +9,34 @@ namespace {
 /// A script that is shorter plays once.
 constexpr double kShortestLoopSeconds = 0.001;
 
-/// All at once, which needs one copy of the state. Only if that fails, line by line.
-void playWhatPasses(ControlState& state, const Script& script, std::span<const ScriptLine> lines,
-                    const ChangeContext& context, std::vector<Outcome>& outcomes) {
-    if (lines.empty()) return;
+/// All at once, which needs one copy of the state. Only if that fails, line by line. Returns how many lines are done.
+std::size_t playWhatPasses(ControlState& state, const Script& script, std::span<const ScriptLine> lines,
+                           const ChangeContext& context, const std::function<bool()>& shouldPause,
+                           std::vector<Outcome>& outcomes) {
     try {
         ControlState changed = state;
-        applyTimedLines(changed, script, lines, context);
+        const std::size_t done = applyTimedLines(changed, script, lines, context, shouldPause);
         state = std::move(changed);
         Outcome& outcome = outcomes.emplace_back();
-        for (const ScriptLine& line : lines) outcome.messages.push_back(line.message);
+        for (const ScriptLine& line : lines.first(done)) outcome.messages.push_back(line.message);
+        return done;
     } catch (const ScriptError& error) {
         if (lines.size() == 1) {
             outcomes.push_back({0, {lines[0].message}, 0, Refusal(lines[0].message.address, error.what())});
-            return;
+            return 1;
         }
-        for (const ScriptLine& line : lines) playWhatPasses(state, script, {&line, 1}, context, outcomes);
     }
+    std::size_t done = 0;
+    do {
+        done += playWhatPasses(state, script, lines.subspan(done, 1), context, nullptr, outcomes);
+    } while (done < lines.size() && !(shouldPause && shouldPause()));
+    return done;
+}
+
+Frame frameOfScriptTime(const Playback& playback, double secondsInPass, const Geometry& geometry) {
+    const double seconds = static_cast<double>(playback.pass) * playback.playing->seconds + secondsInPass;
+    return playback.startFrame + std::llround(seconds * geometry.format.rateHz) +
+           static_cast<Frame>(geometry.latency());
 }
 
 }  // namespace
@@ -32,30 +44,36 @@ void playWhatPasses(ControlState& state, const Script& script, std::span<const S
 Frame nextScriptFrame(const Playback& playback, const Geometry& geometry) {
     if (!playback.playing) return kForever;
     const auto& [script, length] = *playback.playing;
-    const double inPass = playback.nextLine < script.timed.size() ? script.timed[playback.nextLine].seconds : length;
-    const double seconds = static_cast<double>(playback.pass) * length + inPass;
-    return playback.startFrame + std::llround(seconds * geometry.format.rateHz) +
-           static_cast<Frame>(geometry.latency());
+    if (playback.nextUntimedLine < script.untimed.size()) return frameOfScriptTime(playback, 0, geometry);
+    return frameOfScriptTime(
+        playback, playback.nextLine < script.timed.size() ? script.timed[playback.nextLine].seconds : length, geometry);
 }
 
-void playDueLines(ControlState& state, const ChangeContext& context, std::vector<Outcome>& outcomes) {
+void playDueLines(ControlState& state, const ChangeContext& context, const std::function<bool()>& shouldPause,
+                  std::vector<Outcome>& outcomes) {
     const Geometry geometry(state.settings, context.format);
-    const auto isDue = [&] { return nextScriptFrame(state.playback, geometry) <= context.frame; };
-    while (isDue()) {
-        const auto playing = state.playback.playing;
-        const Script& script = playing->script;
-        std::size_t& next = state.playback.nextLine;
-        if (next < script.timed.size()) {
-            const std::size_t first = next;
-            while (next < script.timed.size() && isDue()) ++next;
-            playWhatPasses(state, script, std::span(script.timed).subspan(first, next - first), context, outcomes);
-        } else if (state.playback.loop && playing->seconds >= kShortestLoopSeconds) {
+    while (nextScriptFrame(state.playback, geometry) <= context.frame) {
+        const Playback playback = state.playback;
+        const Script& script = playback.playing->script;
+        if (playback.nextUntimedLine < script.untimed.size()) {
+            const auto lines = std::span(script.untimed).subspan(playback.nextUntimedLine);
+            const std::size_t done = playWhatPasses(state, script, lines, context, shouldPause, outcomes);
+            state.playback.nextUntimedLine += done;
+        } else if (playback.nextLine < script.timed.size()) {
+            const auto left = std::span(script.timed).subspan(playback.nextLine);
+            const auto later = std::ranges::partition_point(left, [&](const ScriptLine& line) {
+                return frameOfScriptTime(playback, line.seconds, geometry) <= context.frame;
+            });
+            const std::size_t done =
+                playWhatPasses(state, script, {left.begin(), later}, context, shouldPause, outcomes);
+            state.playback.nextLine += done;
+        } else if (playback.loop && playback.playing->seconds >= kShortestLoopSeconds) {
             ++state.playback.pass;
-            next = 0;
-            playWhatPasses(state, script, script.untimed, context, outcomes);
+            state.playback.nextLine = state.playback.nextUntimedLine = 0;
         } else {
             state.playback.playing.reset();
         }
+        if (shouldPause && shouldPause()) return;
     }
 }
 

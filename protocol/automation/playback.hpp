@@ -2,8 +2,9 @@
 
 #include <vector>
 
+#include "engine/score.hpp"
 #include "protocol/control/control_state.hpp"
-#include "protocol/control/controller.hpp"
+#include "protocol/control/outcome.hpp"
 
 namespace bandsplit {
 
@@ -11,7 +12,9 @@ namespace bandsplit {
 Frame nextScriptFrame(const Playback& playback, const Geometry& geometry);
 
 /// Applies every line that is due by the context's frame, and loops or stops at the end. A line can still be refused,
-/// if a client has changed the settings since the check; it is then left out. Reports both kinds in `outcomes`.
-void playDueLines(ControlState& state, const ChangeContext& context, std::vector<Outcome>& outcomes);
+/// if a client has changed the settings since the check; it is then left out. Reports both kinds in `outcomes`. If
+/// `shouldPause` is set and says so, the remaining lines stay due.
+void playDueLines(ControlState& state, const ChangeContext& context, const std::function<bool()>& shouldPause,
+                  std::vector<Outcome>& outcomes);
 
 }  // namespace bandsplit

@@ -2,51 +2,58 @@
 
 #include <algorithm>
 #include <cmath>
-#include <set>
 #include <stdexcept>
+#include <tuple>
 
 #include "engine/dsp/slope.hpp"
+#include "engine/noise/thresholds.hpp"
 #include "engine/score.hpp"
 
 namespace bandsplit {
 namespace {
 
 constexpr std::ptrdiff_t kMaxMovingEdges = 64;  // each one lays the bands out anew
-constexpr double kDbPerPiece = 1.0 / 3;
-constexpr double kShortestPieceSeconds = 256 / kReferenceRateHz;
-constexpr double kLongestPieceSeconds = 0.025;
+constexpr double kNearestEdgeRatio = 1.001;
+constexpr double kKeptAfterEndSeconds = 1;
 
-using NumberKey = std::pair<std::string_view, std::size_t>;
-
-/// The same for a gain and its fader.
-NumberKey numberKey(const Target& target) {
-    return {target.parameter->scaleOf.empty() ? target.parameter->address : target.parameter->scaleOf, target.band};
+/// The same for a gain and its fader. Values come first, in the engine's order.
+std::tuple<bool, std::ptrdiff_t, std::size_t> numberKey(const Target& target) {
+    const Parameter& row = *target.parameter;
+    return {!row.value, row.value ? static_cast<std::ptrdiff_t>(*row.value) : &row - parameterTable().data(),
+            target.band};
 }
 
-double valueAt(const Ramps::Ramp& ramp, Frame frame) {
-    if (frame >= ramp.end) return ramp.to;
-    double done = std::max(0.0, static_cast<double>(frame - ramp.start) / static_cast<double>(ramp.end - ramp.start));
-    if (ramp.smooth) done = hannSlope(done);
-    return ramp.target.parameter->inOctaves ? ramp.from * std::pow(ramp.to / ramp.from, done)
-                                            : std::lerp(ramp.from, ramp.to, done);
+auto keyOfRamp(const Ramps::Ramp& ramp) { return numberKey(ramp.target); }
+
+bool isFader(const Target& target) { return !target.parameter->scaleOf.empty(); }
+
+/// What `last` is compared with.
+double storedNumber(const Target& target, Subject<const Settings> subject) {
+    const std::optional<ValueKind> kind = target.parameter->value;
+    return kind ? valueIn(subject.settings, *kind, target.band) : numberAt(target, subject);
 }
 
-/// The whole move as a change of gain that would be as easy to hear.
-double sizeDb(const Ramps::Ramp& ramp) {
-    constexpr double octaveDb = 32;
-    constexpr double rangeDb = 60;
-    const Parameter& row = *ramp.target.parameter;
-    if (row.inOctaves) return octaveDb * std::abs(std::log2(ramp.to / ramp.from));
-    return std::abs(ramp.to - ramp.from) * (row.unit.starts_with("dB") ? 1 : rangeDb / (row.highest - row.lowest));
-}
-
-bool tryToWrite(const Ramps::Ramp& ramp, Frame frame, Subject<Settings> subject) {
+bool tryToWrite(const Target& target, double number, Subject<Settings> subject) {
     try {
-        ramp.target.parameter->set({subject.settings, subject.format, ramp.target.band}, {valueAt(ramp, frame)});
+        subject.band = target.band;
+        target.parameter->set(subject, {number});
         return true;
     } catch (const std::invalid_argument&) {
         return false;
     }
+}
+
+/// For an edge that cannot get to `wantedHz`.
+void stopAtNeighbour(const Target& target, double wantedHz, Subject<Settings> subject) {
+    const std::vector<float>& edgesHz = subject.settings.layout.edgesHz;
+    if (!target.parameter->betweenBands || target.band >= edgesHz.size()) return;
+    const double hz = edgesHz[target.band];
+    const std::size_t neighbour = wantedHz > hz ? target.band + 1 : target.band - 1;
+    if (neighbour >= edgesHz.size()) return;
+    tryToWrite(target,
+               wantedHz > hz ? std::max(hz, edgesHz[neighbour] / kNearestEdgeRatio)
+                             : std::min(hz, edgesHz[neighbour] * kNearestEdgeRatio),
+               subject);
 }
 
 }  // namespace
@@ -55,9 +62,27 @@ double numberAt(const Target& target, Subject<const Settings> subject) {
     return std::get<double>(target.parameter->get({subject.settings, subject.format, target.band}).at(0));
 }
 
-Frame Ramps::firstStart() const {
+double Ramps::Ramp::valueAt(Frame frame) const {
+    if (frame >= end) return to;
+    double done = std::max(0.0, static_cast<double>(frame - start) / static_cast<double>(end - start));
+    if (smooth) done = hannSlope(done);
+    return target.parameter->inOctaves ? from * std::pow(to / from, done) : std::lerp(from, to, done);
+}
+
+bool Ramps::Ramp::isSameAs(const Ramp& other) const {
+    return std::tie(target, from, to, start, end, smooth) ==
+           std::tie(other.target, other.from, other.to, other.start, other.end, other.smooth);
+}
+
+const Ramps::Ramp* Ramps::find(const Target& target) const {
+    const auto found = std::ranges::lower_bound(ramps_, numberKey(target), {}, keyOfRamp);
+    return found != ramps_.end() && keyOfRamp(*found) == numberKey(target) ? &*found : nullptr;
+}
+
+Frame Ramps::firstPieceStart() const {
     Frame first = kForever;
-    for (const Ramp& ramp : ramps_) first = std::min(first, ramp.start);
+    for (auto ramp = ramps_.rbegin(); ramp != ramps_.rend() && ramp->isInPieces(); ++ramp)
+        first = std::min(first, ramp->start);
     return first;
 }
 
@@ -67,23 +92,45 @@ Frame Ramps::lastEnd() const {
     return last;
 }
 
-void Ramps::add(const std::vector<Ramp>& ramps) {
-    std::set<NumberKey> replaced;
-    for (const Ramp& ramp : ramps) replaced.insert(numberKey(ramp.target));
-    std::erase_if(ramps_, [&](const Ramp& ramp) { return replaced.contains(numberKey(ramp.target)); });
-    ramps_.insert(ramps_.end(), ramps.begin(), ramps.end());
-    const auto edges = std::count_if(ramps_.begin(), ramps_.end(),
-                                     [](const Ramp& ramp) { return ramp.target.parameter->betweenBands; });
-    if (edges > kMaxMovingEdges) throw std::invalid_argument("at most 64 edges can move at once");
+std::vector<ValueRamp> Ramps::valueRamps() const {
+    std::vector<ValueRamp> values;
+    for (const Ramp& ramp : ramps_) {
+        if (ramp.isInPieces()) break;
+        values.push_back({*ramp.target.parameter->value, ramp.target.band, ramp.from, ramp.to, ramp.start, ramp.end,
+                          ramp.smooth, isFader(ramp.target), ramp.takesOverFrom});
+    }
+    return values;
+}
+
+void Ramps::add(std::vector<Ramp> ramps, Subject<const Settings> subject) {
+    for (Ramp& ramp : ramps) {
+        // The engine may never see one that is replaced on the frame of its start.
+        if (const Ramp* old = find(ramp.target))
+            ramp.takesOverFrom = old->start == ramp.start ? old->takesOverFrom : old->start;
+        ramp.last = storedNumber(ramp.target, subject);
+    }
+    // Of equal keys the first stays, which is the last that was added.
+    ramps_.insert(ramps_.begin(), ramps.rbegin(), ramps.rend());
+    std::ranges::stable_sort(ramps_, {}, keyOfRamp);
+    ramps_.erase(std::ranges::unique(ramps_, {}, keyOfRamp).begin(), ramps_.end());
+    const auto edges =
+        std::ranges::count_if(ramps_, [](const Ramp& ramp) { return ramp.target.parameter->betweenBands; });
+    if (edges > kMaxMovingEdges)
+        throw std::invalid_argument("at most " + std::to_string(kMaxMovingEdges) + " edges can move at once");
 }
 
 void Ramps::yieldTo(const std::vector<Target>& targets, Subject<const Settings> subject) {
     if (ramps_.empty()) return;
-    std::set<NumberKey> taken;
-    for (const Target& target : targets) taken.insert(numberKey(target));
-    std::erase_if(ramps_, [&](const Ramp& ramp) {
-        return taken.contains(numberKey(ramp.target)) || numberAt(ramp.target, subject) != ramp.last;
-    });
+    std::vector<bool> isTaken(ramps_.size());
+    for (const Target& target : targets) {
+        if (const Ramp* ramp = find(target)) isTaken[ramp - ramps_.data()] = true;
+    }
+    std::size_t kept = 0;
+    for (std::size_t index = 0; index < ramps_.size(); ++index) {
+        if (!isTaken[index] && storedNumber(ramps_[index].target, subject) == ramps_[index].last)
+            ramps_[kept++] = ramps_[index];
+    }
+    ramps_.resize(kept);
 }
 
 void Ramps::dropBandRamps() {
@@ -91,32 +138,54 @@ void Ramps::dropBandRamps() {
 }
 
 void Ramps::dropScripted() {
-    std::erase_if(ramps_, [](const Ramp& ramp) { return ramp.scripted; });
+    std::erase_if(ramps_, [](const Ramp& ramp) { return ramp.scripted && !ramp.isOver; });
 }
 
-Frame Ramps::pieceEnd(Frame start, const Geometry& geometry) const {
-    double dbPerFrame = 1e-12;
-    for (const Ramp& ramp : ramps_) {
-        dbPerFrame = std::max(dbPerFrame,
-                              (ramp.smooth ? kPi / 2 : 1) * sizeDb(ramp) / static_cast<double>(ramp.end - ramp.start));
+void Ramps::delayNew(Frame frames) {
+    for (Ramp& ramp : ramps_) {
+        if (ramp.revision != 0) continue;
+        ramp.start += frames;
+        ramp.end += frames;
     }
-    const double rateHz = geometry.format.rateHz;
-    const double frames =
-        std::clamp(kDbPerPiece / dbPerFrame, kShortestPieceSeconds * rateHz, kLongestPieceSeconds * rateHz);
-    const auto block = static_cast<Frame>(geometry.block());
-    const Frame blocks = std::max<Frame>(1, std::llround(frames) / block);
-    return std::min(std::max(lastEnd(), start + 1), (start / block + blocks) * block);
 }
 
-void Ramps::moveTo(Frame frame, Subject<Settings> subject) {
+void Ramps::giveNewTheirRevision(std::uint64_t revision) {
+    for (Ramp& ramp : ramps_) ramp.revision = ramp.revision == 0 ? revision : ramp.revision;
+}
+
+void Ramps::moveValuesTo(Frame frame, Subject<Settings> subject) {
+    const auto keptFrames = static_cast<Frame>(kKeptAfterEndSeconds * subject.format.rateHz);
+    for (Ramp& ramp : ramps_) {
+        if (ramp.isInPieces() || ramp.isOver) continue;
+        const double number = ramp.valueAt(frame);
+        ramp.last = valueIn(subject.settings, *ramp.target.parameter->value, ramp.target.band) =
+            isFader(ramp.target) ? faderToDb(number) : static_cast<float>(number);
+        ramp.isOver = frame >= ramp.end;
+    }
+    std::erase_if(ramps_, [&](const Ramp& ramp) {
+        return ramp.isOver && (frame - keptFrames > ramp.end ||
+                               storedNumber(ramp.target, {subject.settings, subject.format}) != ramp.last);
+    });
+}
+
+void Ramps::movePiecesTo(Frame frame, Subject<Settings> subject) {
+    bool thresholdsAreStale = false;
+    subject.thresholdsAreStale = &thresholdsAreStale;
     // An edge stops short of its neighbour. That one may be moving away, so those refused get a second try.
     std::vector<const Ramp*> refused;
     for (const Ramp& ramp : ramps_) {
-        if (!tryToWrite(ramp, frame, subject)) refused.push_back(&ramp);
+        if (ramp.isInPieces() && frame > ramp.start && !tryToWrite(ramp.target, ramp.valueAt(frame), subject))
+            refused.push_back(&ramp);
     }
-    std::for_each(refused.rbegin(), refused.rend(), [&](const Ramp* ramp) { tryToWrite(*ramp, frame, subject); });
-    std::erase_if(ramps_, [&](const Ramp& ramp) { return ramp.end <= frame; });
-    for (Ramp& ramp : ramps_) ramp.last = numberAt(ramp.target, {subject.settings, subject.format});
+    std::for_each(refused.rbegin(), refused.rend(), [&](const Ramp* ramp) {
+        if (!tryToWrite(ramp->target, ramp->valueAt(frame), subject))
+            stopAtNeighbour(ramp->target, ramp->valueAt(frame), subject);
+    });
+    if (thresholdsAreStale) setThresholdsFromNoise(subject.settings, subject.format.rateHz);
+    std::erase_if(ramps_, [&](const Ramp& ramp) { return ramp.isInPieces() && ramp.end <= frame; });
+    for (Ramp& ramp : ramps_) {
+        if (ramp.isInPieces()) ramp.last = numberAt(ramp.target, {subject.settings, subject.format});
+    }
 }
 
 }  // namespace bandsplit

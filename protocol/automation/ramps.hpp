@@ -1,12 +1,14 @@
 #pragma once
 
+#include <cstdint>
 #include <vector>
 
 #include "protocol/parameters/parameter.hpp"
 
 namespace bandsplit {
 
-/// The numbers that are moving.
+/// The numbers that are moving. The engine runs the ramp of a value by itself. Any other ramp, such as an edge's, goes
+/// to it as a row of designs with straight pieces between them.
 class Ramps {
 public:
     struct Ramp {
@@ -19,25 +21,42 @@ public:
         bool scripted = false;
         /// The value last written, by which a set from elsewhere is noticed.
         double last = 0;
+        Frame takesOverFrom = -1;    // as in a ValueRamp
+        std::uint64_t revision = 0;  // of the change that started it
+        /// A value's ramp is kept for a while after its end, since an engine that began it late is still running it.
+        bool isOver = false;
+
+        bool isInPieces() const { return !target.parameter->value; }
+        double valueAt(Frame frame) const;
+        bool isSameAs(const Ramp& other) const;
     };
 
+    /// In the order of their numbers.
+    const std::vector<Ramp>& all() const { return ramps_; }
+    /// The ramp of the same number, as a gain or as a fader. Null if there is none.
+    const Ramp* find(const Target& target) const;
     bool empty() const { return ramps_.empty(); }
-    Frame firstStart() const;
     Frame lastEnd() const;
+    /// kForever if no ramp is in pieces.
+    Frame firstPieceStart() const;
+    /// For the engine.
+    std::vector<ValueRamp> valueRamps() const;
 
     /// They replace the ramps of the same numbers. Throws std::invalid_argument if too many edges would move.
-    void add(const std::vector<Ramp>& ramps);
+    void add(std::vector<Ramp> ramps, Subject<const Settings> subject);
     /// Ends the ramps of these targets, and those whose value something else has changed.
     void yieldTo(const std::vector<Target>& targets, Subject<const Settings> subject);
     /// For a new number of bands.
     void dropBandRamps();
     void dropScripted();
+    /// Puts off the ramps that have no revision yet.
+    void delayNew(Frame frames);
+    void giveNewTheirRevision(std::uint64_t revision);
 
-    /// Where the straight piece that starts at `start` should end: on the grid of blocks, and soon enough that no gain
-    /// moves by more than a third of a dB within it. That keeps the ripple near -86 dBc.
-    Frame pieceEnd(Frame start, const Geometry& geometry) const;
-    /// Writes every value as it is at `frame`, and drops the ramps that are then over.
-    void moveTo(Frame frame, Subject<Settings> subject);
+    /// Writes every value as it is at `frame`.
+    void moveValuesTo(Frame frame, Subject<Settings> subject);
+    /// Writes all other numbers as they are at `frame`, and drops the ramps that are then over.
+    void movePiecesTo(Frame frame, Subject<Settings> subject);
 
 private:
     std::vector<Ramp> ramps_;

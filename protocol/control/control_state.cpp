@@ -12,6 +12,19 @@
 namespace bandsplit {
 namespace {
 
+/// The one place where a run of learning begins or ends.
+void followLearning(ControlState& state, const ChangeContext& context) {
+    if (state.settings.gate.learning) {
+        ++state.learningRuns;
+    } else if (context.learnedProfile) {
+        try {
+            useNoiseProfile(state.settings, context.learnedProfile(), context.format.rateHz);
+        } catch (const std::invalid_argument& error) {
+            state.learningFailure = Refusal("/noise/learn", error.what());
+        }
+    }
+}
+
 void setTargets(ControlState& state, const std::vector<Target>& targets, const Arguments& arguments,
                 const ChangeContext& context) {
     // What was saved with more splits than there are now still opens whole.
@@ -30,23 +43,28 @@ void setTargets(ControlState& state, const std::vector<Target>& targets, const A
         if (parameter->role == Role::automation) {
             runAction(state, *parameter, checked, context);
         } else if (!parameter->isPerBand() || state.settings.bands.size() == bands) {
+            if (parameter->address.ends_with("/mute") && checked == Arguments{1} &&
+                parameter->get({state.settings, format, band}) == checked)
+                ++state.repeatedMutes;
             parameter->set({state.settings, format, band}, checked);
+            state.mayCostMore = state.mayCostMore || !parameter->value;
         }
     }
-    // A preset or a script that ends the run has fetched the profile in its own line.
-    const bool endsRun =
-        wasLearning && !state.settings.gate.learning && targets.front().parameter->role != Role::automation;
-    if (endsRun && context.learnedProfile) {
-        useNoiseProfile(state.settings, context.learnedProfile(), format.rateHz);
-    }
+    // A preset or a script has done so in its own line.
+    if (wasLearning != state.settings.gate.learning && targets.front().parameter->role != Role::automation)
+        followLearning(state, context);
     if (state.settings.bands.size() != bands) state.ramps.dropBandRamps();
     state.ramps.yieldTo(targets, {state.settings, format});
 }
 
-void checkLimitsAt(const ControlState& state, const Script& script, std::span<const ScriptLine> lines,
+void checkLimitsOf(ControlState& state, const ChangeContext& context) {
+    if (context.checkLimits && std::exchange(state.mayCostMore, false)) context.checkLimits(state.settings);
+}
+
+void checkLimitsAt(ControlState& state, const Script& script, std::span<const ScriptLine> lines,
                    const ChangeContext& context) {
     try {
-        if (context.checkLimits && !lines.empty()) context.checkLimits(state.settings);
+        if (!lines.empty()) checkLimitsOf(state, context);
     } catch (const std::invalid_argument& error) {
         throw ScriptError(script.source, lines.back().number, error.what());
     }
@@ -55,6 +73,7 @@ void checkLimitsAt(const ControlState& state, const Script& script, std::span<co
 }  // namespace
 
 void applyMessage(ControlState& state, const Message& message, const ChangeContext& context) {
+    if (context.isOutOfTime && context.isOutOfTime()) throw OutOfTime();
     try {
         std::vector<Target> targets = resolveAddress(message.address, state.settings.bands.size());
         if (isPattern(message.address)) {
@@ -72,7 +91,7 @@ void applyMessage(ControlState& state, const Message& message, const ChangeConte
 void applyChange(ControlState& state, std::span<const Message> messages, const ChangeContext& context) {
     for (const Message& message : messages) applyMessage(state, message, context);
     try {
-        if (context.checkLimits) context.checkLimits(state.settings);
+        checkLimitsOf(state, context);
     } catch (const std::invalid_argument& error) {
         throw Refusal(messages.empty() ? "settings" : messages.back().address, error.what());
     }
@@ -89,15 +108,19 @@ void applyLines(ControlState& state, const Script& script, std::span<const Scrip
     }
 }
 
-void applyTimedLines(ControlState& state, const Script& script, std::span<const ScriptLine> lines,
-                     const ChangeContext& context) {
+std::size_t applyTimedLines(ControlState& state, const Script& script, std::span<const ScriptLine> lines,
+                            const ChangeContext& context, const std::function<bool()>& shouldPause) {
     const Geometry geometry(state.settings, context.format);
-    applyLines(state, script, lines, context);
+    for (std::size_t index = 0; index < lines.size(); ++index) {
+        applyLines(state, script, lines.subspan(index, 1), context);
+        if (shouldPause && shouldPause()) lines = lines.first(index + 1);
+    }
     if (Geometry(state.settings, context.format) != geometry) {
         throw ScriptError(script.source, lines.back().number,
                           lines.back().message.address + ": a timed line may not change the latency");
     }
     checkLimitsAt(state, script, lines, context);
+    return lines.size();
 }
 
 void applyPreset(ControlState& state, const Script& preset, ChangeContext context) {
@@ -111,7 +134,7 @@ void applyPreset(ControlState& state, const Script& preset, ChangeContext contex
 
 std::shared_ptr<const CheckedScript> checkScript(Script script, const Settings& settings, ChangeContext context) {
     context.source = ChangeContext::Source::script;
-    context.frame = context.rampsFrom = 0;
+    context.frame = context.piecesFrom = context.piecesLead = 0;
     context.learnedProfile = nullptr;
     ControlState state{settings};
     applyLines(state, script, script.untimed, context);
@@ -121,9 +144,10 @@ std::shared_ptr<const CheckedScript> checkScript(Script script, const Settings& 
     const auto block = static_cast<Frame>(Geometry(state.settings, context.format).block());
     for (const ScriptLine& line : script.timed) {
         context.frame = std::llround(line.seconds * rateHz);
-        if (!state.ramps.empty() && context.frame >= context.rampsFrom + block) {
-            context.rampsFrom = context.frame;
-            state.ramps.moveTo(context.frame, {state.settings, context.format});
+        if (!state.ramps.empty() && context.frame >= context.piecesFrom + block) {
+            context.piecesFrom = context.frame;
+            state.ramps.movePiecesTo(context.frame, {state.settings, context.format});
+            state.ramps.moveValuesTo(context.frame, {state.settings, context.format});
         }
         applyTimedLines(state, script, {&line, 1}, context);
     }

@@ -21,7 +21,8 @@ struct Playback {
     bool loop = false;
     Frame startFrame = 0;  // of the input, at time 0 of the first pass
     std::size_t pass = 0;
-    std::size_t nextLine = 0;  // among the timed ones
+    std::size_t nextLine = 0;         // among the timed ones
+    std::size_t nextUntimedLine = 0;  // a loop plays those again
 };
 
 /// All that messages change.
@@ -29,7 +30,16 @@ struct ControlState {
     Settings settings;
     Ramps ramps;
     Playback playback;
+    std::uint64_t learningRuns = 0;   // how many have begun
+    std::uint64_t repeatedMutes = 0;  // as in a Cue
+    /// Why a run of learning that has just ended gave no profile.
+    std::optional<Refusal> learningFailure = std::nullopt;
+    /// Something other than a value has been set since the limits were last checked.
+    bool mayCostMore = false;
 };
+
+/// A change has used up its time. See ChangeContext::isOutOfTime.
+struct OutOfTime {};
 
 /// Where messages come from, and when they act.
 struct ChangeContext {
@@ -39,10 +49,14 @@ struct ChangeContext {
     const PresetLibrary& presets;
     Source source = Source::client;
     Frame frame = 0;
-    /// Ramps that are running have been worked out up to here, so new ones start no sooner.
-    Frame rampsFrom = 0;
-    /// Gives the profile when a run of learning ends. If it is null, someone else sees to that.
+    /// The ramps that are in pieces have been worked out up to here, so new ones start no sooner.
+    Frame piecesFrom = 0;
+    /// New ones are put off by this much, so that their first pieces are designed in time.
+    Frame piecesLead = 0;
+    /// Gives the profile when a run of learning ends, or throws std::invalid_argument. Null in a trial.
     std::function<std::shared_ptr<const NoiseProfile>()> learnedProfile;
+    /// Asked before each message, which throws OutOfTime if so. May be null.
+    std::function<bool()> isOutOfTime;
     /// Throws std::invalid_argument if the new settings cost too much. May be null.
     std::function<void(const Settings&)> checkLimits;
     int presetDepth = 0;
@@ -57,9 +71,10 @@ void applyChange(ControlState& state, std::span<const Message> messages, const C
 /// Throws ScriptError.
 void applyLines(ControlState& state, const Script& script, std::span<const ScriptLine> lines,
                 const ChangeContext& context);
-/// The same for lines with a time, which must also keep the latency and pass the cost check.
-void applyTimedLines(ControlState& state, const Script& script, std::span<const ScriptLine> lines,
-                     const ChangeContext& context);
+/// The same for lines with a time, which must also keep the latency and the limits. It stops early, after at least one
+/// line, if `shouldPause` is set and says so. Returns how many it has applied.
+std::size_t applyTimedLines(ControlState& state, const Script& script, std::span<const ScriptLine> lines,
+                            const ChangeContext& context, const std::function<bool()>& shouldPause = nullptr);
 /// Throws ScriptError, also if it has timed lines.
 void applyPreset(ControlState& state, const Script& preset, ChangeContext context);
 /// Runs the whole script on a copy of the settings. Throws ScriptError.

@@ -1,77 +1,114 @@
 #include "protocol/control/controller.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <utility>
 
 #include "engine/noise/noise_profile.hpp"
-#include "engine/noise/thresholds.hpp"
 #include "protocol/automation/actions.hpp"
 #include "protocol/automation/timeline.hpp"
-#include "protocol/osc/pattern.hpp"
-#include "protocol/parameters/rows.hpp"
+#include "protocol/control/time_budget.hpp"
 #include "protocol/text/settings_text.hpp"
 
 namespace bandsplit {
 namespace {
 
-constexpr std::size_t kMaxQueuedMessages = 65536;
-constexpr std::size_t kMaxQueuedBytes = std::size_t{32} << 20U;
-
-/// Checks what does not depend on the settings of the moment.
-void checkAhead(const Message& message) {
-    try {
-        for (const Target& target : resolveAddress(message.address, kMaxBands)) {
-            if (!isPattern(message.address) || target.parameter->isWritable()) {
-                checkArguments(*target.parameter, message.arguments);
-                return;
-            }
-        }
-    } catch (const std::invalid_argument& error) {
-        throw Refusal(message.address, error.what());
-    }
-}
+/// Live, the time from a change on the control thread to its design being on the audio thread, with some to spare.
+constexpr double kDesignLeadSeconds = 0.02;
+/// Of the time budget, for one call of advance().
+constexpr double kForecastShareOfBudget = 0.4;
 
 }  // namespace
+
+/// It owns all that its context refers to.
+struct SlowChange::Work {
+    std::vector<Message> messages;
+    Sender sender;
+    ControlState state;
+    StreamFormat format;
+    PresetLibrary presets;
+    // The present that it started from.
+    std::uint64_t revision;
+    Frame frame;
+    Frame piecesFrom;
+    std::optional<ChangeContext> context = std::nullopt;
+    std::exception_ptr failure = nullptr;
+};
+
+SlowChange::SlowChange(std::unique_ptr<Work> work) : work_(std::move(work)) {}
+
+SlowChange::~SlowChange() = default;
+
+void SlowChange::workOut() {
+    try {
+        applyChange(work_->state, work_->messages, *work_->context);
+    } catch (const std::exception&) {
+        work_->failure = std::current_exception();
+    }
+    // Nobody wants a script's text back, and it is better freed here.
+    for (Message& message : work_->messages) {
+        if (message.address == "/script/load") message.arguments = {};
+    }
+}
 
 struct Controller::Members {
     Members(Settings settings, const StreamFormat& stream, const PresetLibrary& presets, Pace speed)
         : format(stream),
           pace(speed),
-          timeline(std::move(settings),
-                   {.format = format, .presets = presets, .checkLimits = [this](const Settings& s) {
-                        checkLimits(s, timeline.settings().get(), format, pace);
-                    }}) {}
+          timeline(std::move(settings), {.format = format,
+                                         .presets = presets,
+                                         .learnedProfile = [this] { return learnedProfile(); },
+                                         .checkLimits =
+                                             [this](const Settings& s) {
+                                                 checkLimits(s, timeline.settings().get(), {format, period, pace});
+                                             }}) {}
 
     std::shared_ptr<const NoiseProfile> learnedProfile() const {
         if (!learner) throw std::invalid_argument("learning ended before any audio was heard");
         return learner->profile();
     }
 
-    /// Starts and ends runs that a timed change, or a refusal, has switched.
-    void followLearning() {
-        const bool learning = timeline.settings()->gate.learning;
-        if (learning && !learner) learner.emplace(format.rateHz, format.channels);
-        if (learning || !learner) return;
-        ControlState state = timeline.state();
-        Outcome outcome;
-        try {
-            useNoiseProfile(state.settings, learnedProfile(), format.rateHz);
-        } catch (const std::invalid_argument& error) {
-            outcome.refusal = Refusal("/noise/learn", error.what());
-        }
-        learner.reset();
-        commit(std::move(state), std::move(outcome));
+    Frame blockFrames() const { return static_cast<Frame>(timeline.geometry().block()); }
+    Frame designLead() const {
+        return pace == Pace::realTime ? static_cast<Frame>(kDesignLeadSeconds * format.rateHz) : 0;
+    }
+
+    /// Each run has a learner of its own, from the block in which it begins.
+    void keepLearnerInStep() {
+        const std::optional<std::uint64_t> run = timeline.learningRunBy(timeline.now() + blockFrames());
+        if (!run) learner.reset();
+        if (run && (!learner || *run != learnerRun)) learner.emplace(format.rateHz, format.channels);
+        learnerRun = run.value_or(0);
+    }
+
+    /// For a client's change.
+    ChangeContext contextNow() const {
+        ChangeContext context = timeline.contextNow();
+        context.piecesLead = designLead();
+        return context;
     }
 
     void commit(ControlState state, Outcome outcome) {
+        // A run that gave no profile is over all the same, so that the next one starts afresh.
+        const std::optional<Refusal> failure = state.learningFailure;
+        if (failure) {
+            state = timeline.state();
+            state.settings.gate.learning = false;
+            outcome = {};
+        }
         timeline.commit(std::move(state), std::move(outcome));
         hasNewScore = true;
+        keepLearnerInStep();
+        if (failure) throw Refusal(failure->address(), failure->what());
     }
 
     StreamFormat format;
     Pace pace;
+    std::size_t period = 0;
+    double budgetSeconds = 0;
     Timeline timeline;
     std::optional<NoiseLearner> learner;
+    std::uint64_t learnerRun = 0;
     std::uint64_t serial = 0;
     bool hasNewScore = true;
 };
@@ -79,11 +116,11 @@ struct Controller::Members {
 Controller::Controller(Settings settings, const StreamFormat& format, const PresetLibrary& presets, Pace pace)
     : members_(std::make_unique<Members>(std::move(settings), format, presets, pace)) {
     try {
-        checkLimits(*this->settings(), nullptr, format, pace);
+        checkLimits(*this->settings(), nullptr, {format, 0, Pace::offline});
     } catch (const std::invalid_argument& error) {
         throw Refusal("settings", error.what());
     }
-    members_->followLearning();
+    members_->keepLearnerInStep();
 }
 
 Controller::~Controller() = default;
@@ -92,7 +129,7 @@ const std::shared_ptr<const Settings>& Controller::settings() const { return mem
 
 const StreamFormat& Controller::format() const { return members_->format; }
 
-std::size_t Controller::latency() const { return Geometry(*settings(), format()).latency(); }
+Geometry Controller::geometry() const { return members_->timeline.geometry(); }
 
 void Controller::setRate(double rateHz) {
     if (rateHz == format().rateHz) return;
@@ -100,8 +137,14 @@ void Controller::setRate(double rateHz) {
     members_->format.rateHz = rateHz;
     members_->hasNewScore = true;
     members_->learner.reset();  // a run starts over
-    members_->followLearning();
+    members_->keepLearnerInStep();
 }
+
+void Controller::setPeriod(std::size_t frames) { members_->period = frames; }
+
+std::size_t Controller::period() const { return members_->period; }
+
+void Controller::setTimeBudget(double seconds) { members_->budgetSeconds = seconds; }
 
 Arguments Controller::read(const Target& target) const {
     const Parameter& row = *target.parameter;
@@ -110,52 +153,67 @@ Arguments Controller::read(const Target& target) const {
     return row.get({*settings(), format(), target.band});
 }
 
-void Controller::apply(std::span<const Message> messages, Sender sender) {
+std::shared_ptr<SlowChange> Controller::apply(std::vector<Message> messages, Sender sender) {
     Members& members = *members_;
-    bool endedRun = false;
-    bool gotProfile = false;
-    ChangeContext context = members.timeline.contextNow();
-    context.learnedProfile = [&] {
-        endedRun = true;
-        auto profile = members.learnedProfile();
-        gotProfile = true;
-        return profile;
-    };
-    ControlState state = members.timeline.state();
+    ChangeContext context = members.contextNow();
+    context.isOutOfTime = timeBudget(members.budgetSeconds);
     try {
+        ControlState state = members.timeline.state();
         applyChange(state, messages, context);
-    } catch (const Refusal&) {
-        // A run that gave no profile is over all the same, so that the next one starts afresh.
-        if (endedRun && !gotProfile) {
-            members.learner.reset();
-            state = members.timeline.state();
-            state.settings.gate.learning = false;
-            members.commit(std::move(state), {});
-        }
-        throw;
+        members.commit(std::move(state), {sender, std::move(messages)});
+        return nullptr;
+    } catch (const OutOfTime&) {
+        auto work = std::make_unique<SlowChange::Work>(
+            SlowChange::Work{std::move(messages), sender, members.timeline.state(), format(), context.presets,
+                             members.timeline.revision(), context.frame, context.piecesFrom});
+        const Limits limits{format(), members.period, members.pace};
+        work->context.emplace(ChangeContext{
+            work->format, work->presets, context.source, context.frame, context.piecesFrom, context.piecesLead,
+            []() -> std::shared_ptr<const NoiseProfile> {
+                throw std::invalid_argument("a long change cannot end it; send this alone");
+            },
+            nullptr, [limits, playing = settings()](const Settings& s) { checkLimits(s, playing.get(), limits); }});
+        return std::shared_ptr<SlowChange>(new SlowChange(std::move(work)));
     }
-    if (endedRun) members.learner.reset();
-    members.commit(std::move(state), {sender, {messages.begin(), messages.end()}});
-    members.followLearning();
 }
 
-void Controller::schedule(std::vector<Message> messages, Frame outputFrame, Sender sender) {
-    if (messages.empty()) return;
-    if (outputFrame < members_->timeline.now()) return apply(messages, sender);
-    for (const Message& message : messages) checkAhead(message);
-    const Timeline::QueueSize size = members_->timeline.queueSize();
-    if (size.messages + messages.size() > kMaxQueuedMessages ||
-        size.bytes + Timeline::sizeOf(messages).bytes > kMaxQueuedBytes) {
-        throw Refusal(messages.front().address, "the queue of timed messages is full: it holds " +
-                                                    std::to_string(kMaxQueuedMessages) + " of them, or " +
-                                                    std::to_string(kMaxQueuedBytes >> 20U) + " MB");
+void Controller::finish(SlowChange& change) {
+    SlowChange::Work& work = *change.work_;
+    if (work.failure) std::rethrow_exception(work.failure);
+    if (work.state.learningFailure)
+        throw Refusal(work.state.learningFailure->address(), work.state.learningFailure->what());
+    Timeline& timeline = members_->timeline;
+    ControlState state = timeline.state();
+    const ChangeContext context = timeline.contextNow();
+    if (std::ranges::all_of(work.messages, [](const Message& message) { return message.address == "/script/load"; })) {
+        state.playback.loaded = work.state.playback.loaded;
+    } else if (timeline.revision() == work.revision && context.piecesFrom == work.piecesFrom) {
+        // Whatever it has started, it starts from now.
+        const Frame delay = context.frame - work.frame;
+        if (work.state.playback.startFrame != state.playback.startFrame) work.state.playback.startFrame += delay;
+        state = work.state;
+        state.ramps.delayNew(delay);
+        state.ramps.moveValuesTo(context.frame, {state.settings, format()});
+    } else {
+        throw Refusal(work.messages.front().address,
+                      "other changes came while this long one was being worked out; send it again");
     }
+    members_->commit(std::move(state), {work.sender, std::move(work.messages)});
+}
+
+std::shared_ptr<SlowChange> Controller::schedule(std::vector<Message> messages, Frame outputFrame, Sender sender) {
+    if (messages.empty()) return nullptr;
+    if (outputFrame < members_->timeline.now()) return apply(std::move(messages), sender);
     members_->timeline.enqueue(outputFrame, std::move(messages), sender);
+    return nullptr;
 }
 
 void Controller::replace(Settings settings, Sender sender) {
-    ControlState state{std::move(settings), {}, members_->timeline.playback()};
-    state.settings.gate.learning = this->settings()->gate.learning;
+    ControlState state = members_->timeline.state();
+    settings.gate.learning = state.settings.gate.learning;
+    state.settings = std::move(settings);
+    state.ramps = {};
+    state.mayCostMore = true;
     applyChange(state, {}, members_->timeline.contextNow());
     Outcome outcome{sender};
     for (ScriptLine& line : parseScript(formatSettings(state.settings), "settings").untimed)
@@ -173,15 +231,16 @@ void Controller::playScriptFrom(Frame inputFrame) {
     ControlState state = members_->timeline.state();
     startScript(state, members_->timeline.contextNow(), inputFrame);
     members_->commit(std::move(state), {});
-    members_->followLearning();
 }
 
 void Controller::advance(Frame now, Frame horizon) {
     Members& members = *members_;
-    const bool wasLearning = settings()->gate.learning;
-    members.hasNewScore = members.timeline.advance(now, horizon) || members.hasNewScore;
-    members.followLearning();
-    if (wasLearning && !settings()->gate.learning) members.timeline.advance(now, horizon);  // with the new profile
+    // The engine computes a block at its start, and a period at once.
+    const Frame learningHorizon = members.blockFrames() + static_cast<Frame>(members.period) + members.designLead();
+    const bool isNew =
+        members.timeline.advance(now, {horizon, learningHorizon, kForecastShareOfBudget * members.budgetSeconds});
+    members.hasNewScore = members.hasNewScore || isNew;
+    members.keepLearnerInStep();
 }
 
 std::optional<Score> Controller::takeScore() {
@@ -194,6 +253,16 @@ std::uint64_t Controller::pendingSerial() const { return members_->serial + (mem
 bool Controller::isBusy() const { return members_->timeline.isBusy(); }
 
 std::vector<Outcome> Controller::takeOutcomes() { return std::exchange(members_->timeline.outcomes(), {}); }
+
+void Controller::keepEffects(bool keeps) { members_->timeline.keepEffects(keeps); }
+
+Snapshot Controller::snapshotAt(Frame frame) const { return members_->timeline.snapshotAt(frame); }
+
+Frame Controller::fadesUntil() const { return members_->timeline.fadesUntil(); }
+
+std::shared_ptr<const void> Controller::loadedScript() const { return members_->timeline.playback().loaded; }
+
+bool Controller::isLearning() const { return members_->learner.has_value(); }
 
 void Controller::hear(const TappedAudio& audio) {
     if (members_->learner && audio.frames() > 0) members_->learner->hear(audio.input);

@@ -3,54 +3,66 @@
 #include <cstdint>
 #include <memory>
 #include <optional>
-#include <span>
 #include <string>
 #include <vector>
 
 #include "engine/live/audio_tap.hpp"
 #include "engine/score.hpp"
 #include "protocol/control/limits.hpp"
+#include "protocol/control/outcome.hpp"
 #include "protocol/osc/message.hpp"
 #include "protocol/parameters/parameter.hpp"
 #include "protocol/presets/presets.hpp"
 
 namespace bandsplit {
 
-/// The host's name for whoever sent a message. 0 is nobody: a script, a flag or the controller itself.
-using Sender = std::uint64_t;
+/// A change that takes so long that it is worked out on another thread, on a copy of the state.
+class SlowChange {
+public:
+    ~SlowChange();
+    /// Any thread. What goes wrong is thrown later, by Controller::finish().
+    void workOut();
 
-/// A change that took effect, or a timed one that was refused when its time came.
-struct Outcome {
-    Sender sender = 0;
-    std::vector<Message> messages;
-    /// The first Landing with at least this revision says when it was heard.
-    std::uint64_t revision = 0;
-    std::optional<Refusal> refusal;
+private:
+    friend class Controller;
+    struct Work;
+    explicit SlowChange(std::unique_ptr<Work> work);
+    std::unique_ptr<Work> work_;
 };
 
 /// Turns messages into checked settings, and those into scores for the Engine. It handles every role in the parameter
 /// table but `host`. It waits for nothing and designs no filter. One thread only. Frames are the Engine's.
 class Controller {
 public:
-    /// `presets` outlives it. Throws Refusal if the settings are too costly.
+    /// `presets` outlives it. Throws Refusal if the settings cannot work or need too much memory. Their processor time
+    /// is not held against them, since the rate and the period may not be known yet.
     Controller(Settings settings, const StreamFormat& format, const PresetLibrary& presets, Pace pace);
     ~Controller();
 
     /// The present settings, with ramps at their present values. The pointer changes whenever they do.
     const std::shared_ptr<const Settings>& settings() const;
     const StreamFormat& format() const;
-    std::size_t latency() const;
+    Geometry geometry() const;
+    std::size_t latency() const { return geometry().latency(); }
     /// Follows the host to another rate. Ramps end at their targets, timed changes apply now and a script stops.
     void setRate(double rateHz);
+    /// The frames in each of the host's callbacks, for the limits; 0 while that is not known.
+    void setPeriod(std::size_t frames);
+    std::size_t period() const;
+    /// No call takes much more processor time than this from now on. 0, as at first, is no limit.
+    void setTimeBudget(double seconds);
 
     /// The target's present value. Not for actions or the host role.
     Arguments read(const Target& target) const;
 
-    /// Applies sets and actions now, as one change. Throws Refusal, and then nothing has changed.
-    void apply(std::span<const Message> messages, Sender sender);
+    /// Applies sets and actions now, as one change. Throws Refusal, and then nothing has changed. Nor has it if this
+    /// returns a SlowChange: the time budget was not enough. Have that worked out, and then pass it to finish().
+    std::shared_ptr<SlowChange> apply(std::vector<Message> messages, Sender sender);
     /// The same at an output frame; one that has passed means now. Throws Refusal if the queue is full or a message
     /// could never be right. What depends on the settings of that moment is refused then, in an Outcome.
-    void schedule(std::vector<Message> messages, Frame outputFrame, Sender sender);
+    std::shared_ptr<SlowChange> schedule(std::vector<Message> messages, Frame outputFrame, Sender sender);
+    /// Throws Refusal, also if the change does more than load a script and the settings have changed meanwhile.
+    void finish(SlowChange& change);
     /// Replaces all settings, as one change. Throws Refusal.
     void replace(Settings settings, Sender sender);
 
@@ -70,7 +82,16 @@ public:
     /// What has happened since the last call, oldest first.
     std::vector<Outcome> takeOutcomes();
 
-    /// While settings()->gate.learning, the host passes on what the Engine's tap gives.
+    /// For recordings: whether outcomes come with their Effect, the state at a frame that is near, and the end of the
+    /// last fade.
+    void keepEffects(bool keeps);
+    Snapshot snapshotAt(Frame frame) const;
+    Frame fadesUntil() const;
+    /// Whoever holds this too decides on which thread a large script is freed.
+    std::shared_ptr<const void> loadedScript() const;
+
+    /// While this holds, the host passes on to hear() what the Engine's tap gives.
+    bool isLearning() const;
     void hear(const TappedAudio& audio);
 
 private:

@@ -1,42 +1,97 @@
 #include "protocol/control/limits.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <stdexcept>
+#include <vector>
 
 #include "engine/live/cost.hpp"
+#include "engine/validity.hpp"
 
 namespace bandsplit {
 namespace {
 
 constexpr double kMaxLoad = 0.8;
+constexpr double kMaxCallbackOverPeriod = 1;
 constexpr double kMegabyte = 1 << 20;
 constexpr double kMaxLiveBytes = 1024 * kMegabyte;
 constexpr double kMaxOfflineBytes = 4096 * kMegabyte;
+/// Advice that saves less than this share is not worth giving.
+constexpr double kLeastSaving = 0.15;
+constexpr std::size_t kMaxAdvice = 3;
 
-void checkDirectForm(const Settings& settings) {
-    const GateSettings& gate = settings.gate;
-    if (settings.hop != 1 || !gate.enable || (gate.law == GateLaw::expander && !gate.adapt)) return;
-    throw std::invalid_argument(
-        "the wiener law and /noise/adapt work on frames, so they need an /engine/hop of 16 or more");
+Cost costWithin(const Settings& settings, const Limits& limits) {
+    return limits.period > 0 ? estimateCost(settings, limits.format, limits.period)
+                             : estimateCost(settings, limits.format);
 }
+
+double maxBytes(const Limits& limits) { return limits.pace == Pace::realTime ? kMaxLiveBytes : kMaxOfflineBytes; }
+
+/// Over 1 is too much.
+double strainOf(const Cost& cost) {
+    return std::max(cost.load / kMaxLoad, cost.longestCallback / kMaxCallbackOverPeriod);
+}
+
+std::string wholeText(double number) { return std::to_string(std::llround(number)); }
 
 }  // namespace
 
-void checkLimits(const Settings& settings, const Settings* playing, const StreamFormat& format, Pace pace) {
-    checkDirectForm(settings);
-    const Cost cost = estimateCost(settings, format);
-    const double maxBytes = pace == Pace::realTime ? kMaxLiveBytes : kMaxOfflineBytes;
-    const bool tooSlow = pace == Pace::realTime && cost.load > kMaxLoad;
-    if (!tooSlow && cost.bytes <= maxBytes) return;
-    const Cost present = playing != nullptr ? estimateCost(*playing, format) : Cost();
-    if (cost.load <= present.load && cost.bytes <= std::max(present.bytes, maxBytes)) return;
-    const auto whole = [](double number) { return std::to_string(std::lround(number)); };
-    const std::string need =
-        tooSlow ? whole(100 * cost.load) + "% of a core, and the limit is " + whole(100 * kMaxLoad) + "%"
-                : whole(cost.bytes / kMegabyte) + " MB, and the limit is " + whole(maxBytes / kMegabyte) + " MB";
-    throw std::invalid_argument("with " + std::to_string(format.outputs()) +
-                                " outputs these settings would need about " + need +
-                                "; use fewer taps, a longer hop, fewer splits or a linked gate");
+std::string adviceOnLoad(const Settings& settings, const Limits& limits) {
+    const double present = strainOf(costWithin(settings, limits));
+    std::vector<std::pair<double, std::string>> savings;
+    const auto consider = [&](std::string advice, const auto& change) {
+        Settings other = settings;
+        Limits otherLimits = limits;
+        change(other, otherLimits);
+        const double strain = strainOf(costWithin(other, otherLimits));
+        if (strain < (1 - kLeastSaving) * present) savings.emplace_back(strain, std::move(advice));
+    };
+    const int taps = std::max(15, settings.taps / 4 | 1);
+    consider("set /engine/taps to " + std::to_string(taps), [&](Settings& s, Limits&) { s.taps = taps; });
+    for (const int hop : {std::clamp(4 * settings.hop, 64, 4096), std::max(16, settings.hop / 4)})
+        consider("set /engine/hop to " + std::to_string(hop), [&](Settings& s, Limits&) { s.hop = hop; });
+    if (settings.gate.link) consider("set /gate/enable to 0", [](Settings& s, Limits&) { s.gate.enable = false; });
+    consider("set /gate/link to 1", [](Settings& s, Limits&) { s.gate.link = true; });
+    consider("give JACK a period of " + std::to_string(4 * limits.period), [](Settings&, Limits& l) { l.period *= 4; });
+    consider("use fewer --splits", [](Settings&, Limits& l) { l.format.splits /= 2; });
+    std::ranges::stable_sort(savings, {}, &std::pair<double, std::string>::first);
+    std::string advice;
+    for (std::size_t index = 0; index < std::min(savings.size(), kMaxAdvice); ++index)
+        advice += (index > 0 ? ", or " : "") + savings[index].second;
+    return advice.empty() ? "use fewer --channels, or give JACK a longer period" : advice;
+}
+
+bool fitsMemory(const Settings& settings, const Limits& limits) {
+    return costWithin(settings, limits).bytes <= maxBytes(limits);
+}
+
+void checkLimits(const Settings& settings, const Settings* playing, const Limits& limits) {
+    checkSettings(settings);
+    const Cost cost = costWithin(settings, limits);
+    bool isTooSlow = limits.pace == Pace::realTime && strainOf(cost) > 1;
+    bool isTooLarge = cost.bytes > maxBytes(limits);
+    if (playing != nullptr && (isTooSlow || isTooLarge)) {
+        // A little more is let through, as moving an edge changes the lengths of filters.
+        const Cost present = costWithin(*playing, limits);
+        isTooSlow = isTooSlow && strainOf(cost) > (strainOf(present) > 1 ? 1.05 : 1) * strainOf(present);
+        isTooLarge = isTooLarge && cost.bytes > present.bytes;
+    }
+    const std::string opening =
+        "with " + std::to_string(limits.format.outputs()) + " outputs these settings would need about ";
+    if (isTooSlow && cost.load > kMaxLoad) {
+        throw std::invalid_argument(opening + wholeText(100 * cost.load) + "% of a core, and the limit is " +
+                                    wholeText(100 * kMaxLoad) + "%; " + adviceOnLoad(settings, limits));
+    }
+    if (isTooSlow) {
+        throw std::invalid_argument(opening + wholeText(100 * cost.longestCallback) + "% of a period of " +
+                                    std::to_string(limits.period) + " in their longest callback; " +
+                                    adviceOnLoad(settings, limits));
+    }
+    if (isTooLarge) {
+        throw std::invalid_argument(opening + wholeText(cost.bytes / kMegabyte) + " MB, and the limit is " +
+                                    wholeText(maxBytes(limits) / kMegabyte) +
+                                    " MB; use fewer taps, fewer splits or a linked gate");
+    }
 }
 
 }  // namespace bandsplit

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <string>
+
 #include "engine/settings.hpp"
 
 namespace bandsplit {
@@ -9,8 +11,21 @@ enum class Pace {
     offline,
 };
 
+/// What settings are judged by.
+struct Limits {
+    StreamFormat format;
+    std::size_t period = 0;  // 0 if it is not known
+    Pace pace = Pace::realTime;
+};
+
 /// Throws std::invalid_argument with the reason if the settings cannot work, or would cost too much. What is `playing`
 /// may be over the limits after a change of rate. It can then still be adjusted, or made cheaper.
-void checkLimits(const Settings& settings, const Settings* playing, const StreamFormat& format, Pace pace);
+void checkLimits(const Settings& settings, const Settings* playing, const Limits& limits);
+
+/// Whether they fit the memory that is allowed.
+bool fitsMemory(const Settings& settings, const Limits& limits);
+
+/// The changes that would shorten the longest callback most, by the cost model: "set /engine/taps to 32767, or ...".
+std::string adviceOnLoad(const Settings& settings, const Limits& limits);
 
 }  // namespace bandsplit

@@ -1,30 +1,44 @@
 #include "protocol/control/offline_host.hpp"
 
+#include <algorithm>
+
 namespace bandsplit {
 
 OfflineHost::OfflineHost(Settings settings, const StreamFormat& format, const PresetLibrary& presets,
                          std::optional<Script> script)
     : controller_(std::move(settings), format, presets, Pace::offline),
-      engine_(format.channels, format.splits, Engine::Start::atOnce) {
+      engine_(format.channels, format.splits, Engine::Start::atOnce),
+      inputs_(format.channels),
+      outputs_(format.outputs()) {
     if (!script) return;
     controller_.loadScript(std::move(*script));
     controller_.playScriptFrom(0);
 }
 
-void OfflineHost::process(const float* const* inputs, float* const* outputs, std::size_t frames) {
-    // The engine computes the block that holds the last frame whole.
-    const std::size_t horizon = frames + Geometry(*controller_.settings(), controller_.format()).block();
-    controller_.advance(engine_.now(), static_cast<Frame>(horizon));
+void OfflineHost::steer() {
+    controller_.advance(engine_.now(), static_cast<Frame>(controller_.geometry().block()));
     for (const Outcome& outcome : controller_.takeOutcomes()) {
         if (outcome.refusal) throw Refusal(outcome.refusal->address(), outcome.refusal->what());
     }
     if (const std::optional<Score> score = controller_.takeScore()) engine_.submit(*score);
+    engine_.tap().setOpen(controller_.isLearning());
+}
 
-    engine_.tap().setOpen(controller_.settings()->gate.learning);
-    engine_.process(inputs, outputs, frames);
-    if (!engine_.tap().isOpen()) return;
-    engine_.tap().read(tapped_);
-    controller_.hear(tapped_);
+// The controller has its turn at the start of each block and nowhere else, so the period changes nothing.
+void OfflineHost::process(const float* const* inputs, float* const* outputs, std::size_t frames) {
+    for (std::size_t done = 0, count = 0; done < frames; done += count) {
+        const std::size_t block = controller_.geometry().block();
+        const std::size_t offset = static_cast<std::size_t>(engine_.now()) % block;
+        if (offset == 0) steer();
+        count = std::min(frames - done, block - offset);
+        for (std::size_t i = 0; i < inputs_.size(); ++i) inputs_[i] = inputs[i] + done;
+        for (std::size_t i = 0; i < outputs_.size(); ++i)
+            outputs_[i] = outputs[i] != nullptr ? outputs[i] + done : nullptr;
+        engine_.process(inputs_.data(), outputs_.data(), count);
+        if (!engine_.tap().isOpen()) continue;
+        engine_.tap().read(tapped_);
+        controller_.hear(tapped_);
+    }
 }
 
 }  // namespace bandsplit

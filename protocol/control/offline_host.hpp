@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <optional>
+#include <vector>
 
 #include "engine/engine.hpp"
 #include "protocol/control/controller.hpp"
@@ -19,13 +20,17 @@ public:
     Controller& controller() { return controller_; }
     Engine& engine() { return engine_; }
 
-    /// As Engine::process(), for up to AudioTap::kCapacityFrames. Throws Refusal if a line of the script is refused.
+    /// As Engine::process(). Throws Refusal if a line of the script is refused.
     void process(const float* const* inputs, float* const* outputs, std::size_t frames);
 
 private:
+    void steer();
+
     Controller controller_;
     Engine engine_;
     TappedAudio tapped_;
+    std::vector<const float*> inputs_;
+    std::vector<float*> outputs_;
 };
 
 }  // namespace bandsplit

@@ -1,29 +1,16 @@
 #include <stdexcept>
 
-#include "engine/dsp/decibels.hpp"
-#include "engine/noise/thresholds.hpp"
 #include "engine/support/text.hpp"
+#include "engine/value_ramp.hpp"
 #include "protocol/parameters/rows.hpp"
 
 namespace bandsplit {
 namespace {
 
-// dB = 48 (x - 0.5) from the knee up. Below it the amplitude falls on a straight line to silence.
-constexpr double kFaderSpanDb = 48;
-constexpr double kFaderKnee = 0.1;
-constexpr double kFaderKneeDb = kFaderSpanDb * (kFaderKnee - 0.5);
-
-Arguments getFader(Reading subject) {
-    const float db = memberOf(subject, &BandSettings::gainDb);
-    if (db >= kFaderKneeDb) return {db / kFaderSpanDb + 0.5};
-    return {kFaderKnee * linearGain(db) / dbToAmplitude(kFaderKneeDb)};
-}
+Arguments getFader(Reading subject) { return {dbToFader(memberOf(subject, &BandSettings::gainDb))}; }
 
 void setFader(Writing subject, const Arguments& arguments) {
-    const auto position = fromArgument<double>(arguments[0]);
-    const double db =
-        position >= kFaderKnee ? kFaderSpanDb * (position - 0.5) : kFaderKneeDb + amplitudeToDb(position / kFaderKnee);
-    memberOf(subject, &BandSettings::gainDb) = std::max(static_cast<float>(db), kSilentDb);
+    memberOf(subject, &BandSettings::gainDb) = faderToDb(fromArgument<double>(arguments[0]));
 }
 
 Arguments getEdge(Reading subject) {
@@ -36,6 +23,7 @@ void setEdge(Writing subject, const Arguments& arguments) {
     std::vector<float> edgesHz = subject.settings.layout.edgesHz;
     const std::size_t edge = subject.band;
     const auto hz = fromArgument<float>(arguments[0]);
+    if (hz == edgesHz[edge]) return;
     if (edge > 0 && hz <= edgesHz[edge - 1]) {
         throw std::invalid_argument("the edge must stay above its neighbour at " + numberText(edgesHz[edge - 1]) +
                                     " Hz");
@@ -45,8 +33,10 @@ void setEdge(Writing subject, const Arguments& arguments) {
                                     " Hz");
     }
     edgesHz[edge] = hz;
-    changeLayout(subject.settings, layoutFromEdges(std::move(edgesHz)));
-    setThresholdsFromNoise(subject.settings, subject.format.rateHz);
+    Layout layout = layoutFromEdges(std::move(edgesHz));
+    layout.alwaysSharp = subject.settings.layout.alwaysSharp;
+    changeLayout(subject.settings, std::move(layout));
+    refreshThresholds(subject);
 }
 
 void setSplit(Writing subject, const Arguments& arguments) {
@@ -93,13 +83,15 @@ std::vector<Parameter> bandParameters() {
                                                          .unit = "dB",
                                                          .description = "The band's gain; -120 or less is silence.",
                                                          .rampable = true,
-                                                         .openBelow = true});
+                                                         .openBelow = true,
+                                                         .value = ValueKind::bandGain});
     const Parameter threshold = field<&BandSettings::thresholdDb>({.address = "/band/N/threshold",
                                                                    .role = Role::view,
                                                                    .lowest = kLowestThresholdDb,
                                                                    .unit = "dBFS",
                                                                    .description = "The band's gate threshold.",
-                                                                   .rampable = true});
+                                                                   .rampable = true,
+                                                                   .value = ValueKind::bandThreshold});
     const Parameter mute = field<&BandSettings::mute>(
         {.address = "/band/N/mute", .role = Role::view, .description = "Silences the band."});
     const Parameter solo = field<&BandSettings::solo>(
@@ -113,6 +105,7 @@ std::vector<Parameter> bandParameters() {
          .highest = 1,
          .description = "The same gain as a fader: dB = 48 (x - 0.5) from 0.1 up, and linear to silence below.",
          .rampable = true,
+         .value = ValueKind::bandGain,
          .scaleOf = gain.address,
          .get = getFader,
          .set = setFader},

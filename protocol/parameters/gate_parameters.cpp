@@ -7,7 +7,7 @@ namespace {
 
 void setMultiple(Writing subject, const Arguments& arguments) {
     subject.settings.gate.multiple = fromArgument<float>(arguments[0]);
-    setThresholdsFromNoise(subject.settings, subject.format.rateHz);
+    refreshThresholds(subject);
 }
 
 void setProfile(Writing subject, const Arguments& arguments) {
@@ -15,6 +15,11 @@ void setProfile(Writing subject, const Arguments& arguments) {
 }
 
 }  // namespace
+
+void refreshThresholds(Writing subject) {
+    if (subject.thresholdsAreStale == nullptr) return setThresholdsFromNoise(subject.settings, subject.format.rateHz);
+    *subject.thresholdsAreStale = true;
+}
 
 std::vector<Parameter> gateParameters() {
     return {
@@ -28,23 +33,27 @@ std::vector<Parameter> gateParameters() {
              .lowest = 0.1,
              .highest = 20,
              .description = "The expander's r: 1 is gentle and 5 is a gate. For wiener, the gain's exponent.",
-             .rampable = true}),
+             .rampable = true,
+             .value = ValueKind::gateSharpness}),
         field<&GateSettings::floorDb>({.address = "/gate/floor",
                                        .lowest = kSilentDb,
                                        .unit = "dB",
                                        .description = "The gain of a closed band.",
                                        .rampable = true,
-                                       .openBelow = true}),
+                                       .openBelow = true,
+                                       .value = ValueKind::gateFloor}),
         field<&GateSettings::attackMs>({.address = "/gate/attack",
                                         .highest = 1000,
                                         .unit = "ms",
                                         .description = "The time constant of opening.",
-                                        .rampable = true}),
+                                        .rampable = true,
+                                        .value = ValueKind::gateAttack}),
         field<&GateSettings::releaseMs>({.address = "/gate/release",
                                          .highest = 10000,
                                          .unit = "ms",
                                          .description = "The time constant of closing.",
-                                         .rampable = true}),
+                                         .rampable = true,
+                                         .value = ValueKind::gateRelease}),
         field<&GateSettings::link>({.address = "/gate/link", .description = "Whether all channels get one gain."}),
         field<&GateSettings::multiple>(
             {.address = "/gate/multiple",

@@ -31,6 +31,8 @@ std::vector<Parameter> hostParameters() {
         hostReading("/status/rate", Type::integer, "Hz", "The sample rate."),
         hostReading("/status/period", Type::integer, "samples", "JACK's period."),
         hostReading("/status/load", Type::number, "%", "JACK's DSP load."),
+        hostReading("/status/overload", Type::text, "",
+                    "Empty, or which setting to change because callbacks run too long."),
         hostReading("/status/xruns", Type::integer, "", "Xruns since the daemon started."),
         hostReading("/status/bad-samples", Type::integer, "",
                     "Input samples silenced for being NaN, infinite or huge."),

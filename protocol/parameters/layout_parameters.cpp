@@ -3,7 +3,6 @@
 
 #include "engine/bank/resolution.hpp"
 #include "engine/dsp/decibels.hpp"
-#include "engine/noise/thresholds.hpp"
 #include "engine/support/text.hpp"
 #include "protocol/parameters/rows.hpp"
 
@@ -14,13 +13,27 @@ bool isCustom(Reading subject) { return subject.settings.layout.name == "custom"
 
 void useLayout(Writing subject, Layout layout) {
     changeLayout(subject.settings, std::move(layout));
-    setThresholdsFromNoise(subject.settings, subject.format.rateHz);
+    refreshThresholds(subject);
 }
 
 void setLayoutName(Writing subject, const Arguments& arguments) {
     const auto& name = std::get<std::string>(arguments[0]);
     // What was read may be sent back.
     if (name != "custom" || subject.settings.layout.name != name) useLayout(subject, namedLayout(name));
+}
+
+void setEdges(Writing subject, const Arguments& arguments) {
+    std::vector<float> edgesHz = toFloats(arguments);
+    if (edgesHz != subject.settings.layout.edgesHz) useLayout(subject, layoutFromEdges(std::move(edgesHz)));
+}
+
+void setSharp(Writing subject, const Arguments& arguments) {
+    const Layout& present = subject.settings.layout;
+    if (fromArgument<bool>(arguments[0]) == present.alwaysSharp) return;
+    if (present.weights) throw std::invalid_argument("overlapping bands have no edges");
+    Layout layout = layoutFromEdges(present.edgesHz);
+    layout.alwaysSharp = !present.alwaysSharp;
+    useLayout(subject, std::move(layout));
 }
 
 Arguments getWeights(Reading subject) {
@@ -91,7 +104,7 @@ std::vector<Parameter> layoutParameters() {
          .unit = "Hz",
          .description = "Rising edges; K edges make K + 1 bands, up to 1024.",
          .get = [](Reading s) { return toArguments(s.settings.layout.edgesHz); },
-         .set = [](Writing s, const Arguments& a) { useLayout(s, layoutFromEdges(toFloats(a))); },
+         .set = setEdges,
          .isSaved = [](Reading s) { return isCustom(s) && !s.settings.layout.weights; }},
         {.address = "/layout/weights",
          .type = Type::numbers,
@@ -101,6 +114,14 @@ std::vector<Parameter> layoutParameters() {
          .get = getWeights,
          .set = setWeights,
          .isSaved = [](Reading s) { return isCustom(s) && s.settings.layout.weights; }},
+        {.address = "/layout/sharp",
+         .type = Type::toggle,
+         .highest = 1,
+         .description = "Whether the layout ignores the softness, as quasi-octave does. Moving an edge keeps this, and "
+                        "a new layout resets it.",
+         .get = [](Reading s) { return Arguments{toArgument(s.settings.layout.alwaysSharp)}; },
+         .set = setSharp,
+         .isSaved = [](Reading s) { return isCustom(s) && s.settings.layout.alwaysSharp; }},
         field<&Settings::softness>({.address = "/layout/softness",
                                     .highest = 1,
                                     .description = "At 1 an edge's slope reaches the nearer band centre, which keeps "

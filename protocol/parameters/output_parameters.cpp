@@ -12,7 +12,8 @@ std::vector<Parameter> outputParameters() {
                                         .description = "The gain of the main output and the splits.",
                                         .rampable = true,
                                         .openBelow = true,
-                                        .keptByReset = true}),
+                                        .keptByReset = true,
+                                        .value = ValueKind::masterGain}),
         field<&Settings::masterMute>(
             {.address = "/master/mute", .description = "Silences every output, bypassed or not.", .keptByReset = true}),
         field<&Settings::bypass>(

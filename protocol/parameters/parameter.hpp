@@ -1,12 +1,14 @@
 #pragma once
 
 #include <cstddef>
+#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
 #include <vector>
 
 #include "engine/settings.hpp"
+#include "engine/value_ramp.hpp"
 #include "protocol/osc/message.hpp"
 
 namespace bandsplit {
@@ -39,6 +41,8 @@ struct Subject {
     SettingsType& settings;
     const StreamFormat& format;
     std::size_t band = 0;
+    /// If set, a setter notes here that the thresholds must follow the noise anew, and leaves that to the caller.
+    bool* thresholdsAreStale = nullptr;
 };
 
 /// One row of the parameter table, from which OSC, text, presets, state, OSCQuery and the reference page derive.
@@ -60,6 +64,8 @@ struct Parameter {
     bool openBelow = false;     // anything lower means `lowest`
     bool betweenBands = false;  // the last band has none
     bool keptByReset = false;   // /preset/reset leaves it as it is
+    /// Set if the audio thread moves this number by itself. Setting it then needs no design, and costs nothing more.
+    std::optional<ValueKind> value;
     /// The address of the parameter that this one is another scale for.
     std::string_view scaleOf;
 

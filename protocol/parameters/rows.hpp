@@ -20,6 +20,9 @@ std::vector<Parameter> hostParameters();
 using Reading = Subject<const Settings>;
 using Writing = Subject<Settings>;
 
+/// For a setter whose change calls for new thresholds, if there is a noise profile.
+void refreshThresholds(Writing subject);
+
 template <typename Value>
 Argument toArgument(Value value) {
     if constexpr (std::is_floating_point_v<Value>) {

@@ -1,7 +1,9 @@
 #include "server/clients/client.hpp"
 
 #include <algorithm>
+#include <utility>
 
+#include "protocol/automation/timed_queue.hpp"
 #include "protocol/osc/pattern.hpp"
 #include "protocol/text/lines.hpp"
 
@@ -10,6 +12,9 @@ namespace {
 
 /// A client without a connection loses its subscriptions after this long a silence.
 constexpr std::chrono::seconds kSubscriptionLapse{60};
+constexpr std::size_t kMaxWaitingBytes = std::size_t{64} << 20U;
+/// How long the messages that have waited may keep the control thread in one go.
+constexpr std::chrono::milliseconds kResumeTurn{2};
 
 /// A packet is handled in one go, so one with many costly messages would keep the other clients waiting.
 void checkPacketCost(const std::vector<Bundle>& bundles) {
@@ -116,11 +121,37 @@ void Client::pinFeedback() {
 
 void Client::speakFor(const Client& other) { echoFreeId = other.id; }
 
-bool Client::owesReplies() const { return outbox.isWaiting(); }
+bool Client::owesReplies() const { return outbox.isWaiting() || unfinished_ || !waiting_.empty(); }
 
 bool Client::isSubscribed() const { return !subscriptions.empty(); }
 
 void Client::receive(Bundle bundle) {
+    if (!unfinished_ && waiting_.empty()) return handle(std::move(bundle));
+    const std::size_t bytes = bytesOf(bundle.messages) + sizeof(Bundle);
+    if (waitingBytes_ + bytes > kMaxWaitingBytes)
+        return refuse(Refusal("/", "too much is waiting behind a long change; wait for /sync"));
+    waitingBytes_ += bytes;
+    waiting_.push_back(std::move(bundle));
+}
+
+void Client::resume() {
+    if (unfinished_) {
+        if (unfinished_->workedOut.wait_for(Seconds(0)) != std::future_status::ready) return;
+        const Unfinished done = *std::exchange(unfinished_, std::nullopt);
+        refuseOnFailure(*this, done.address, [&] { dispatcher->controller.finish(*done.change); });
+        dispatcher->spreadOutcomes();
+        dispatcher->host.wake();
+    }
+    const Instant turnEnd = dispatcher->host.now() + kResumeTurn;
+    while (!unfinished_ && !waiting_.empty() && dispatcher->host.now() < turnEnd) {
+        Bundle bundle = std::move(waiting_.front());
+        waiting_.pop_front();
+        waitingBytes_ -= bytesOf(bundle.messages) + sizeof(Bundle);
+        handle(std::move(bundle));
+    }
+}
+
+void Client::handle(Bundle bundle) {
     if (outbox.hasDropped()) return;
     dispatcher->host.wake();
     dispatcher->catchUp();
@@ -139,6 +170,12 @@ void Client::receive(Bundle bundle) {
     if (!changes.empty()) {
         refuseOnFailure(*this, std::string(changes.front().address), [&] { change(std::move(changes), bundle.time); });
     }
+    if (unfinished_ && !requests.empty()) {
+        Bundle& later = waiting_.emplace_front();
+        for (auto& request : requests) later.messages.push_back(std::move(request.second));
+        waitingBytes_ += bytesOf(later.messages) + sizeof(Bundle);
+        return;
+    }
     for (const auto& request : requests) {
         if (outbox.hasDropped()) return;
         const Message& message = request.second;
@@ -148,11 +185,12 @@ void Client::receive(Bundle bundle) {
 }
 
 void Client::change(std::vector<Message> messages, Timetag time) {
-    if (time == kImmediately) {
-        dispatcher->controller.apply(messages, id);
-    } else {
-        dispatcher->controller.schedule(std::move(messages), dispatcher->host.frameAt(time), id);
-    }
+    Controller& controller = dispatcher->controller;
+    std::string address = messages.front().address;
+    const std::shared_ptr<SlowChange> slow =
+        time == kImmediately ? controller.apply(std::move(messages), id)
+                             : controller.schedule(std::move(messages), dispatcher->host.frameAt(time), id);
+    if (slow) unfinished_ = {slow, dispatcher->workOut(slow), std::move(address)};
     dispatcher->spreadOutcomes();
 }
 
@@ -182,7 +220,19 @@ void Client::answerRead(const std::string& address) {
     }
 }
 
+void Client::record(const Outcome& outcome) {
+    if (!recording) return;
+    try {
+        recording->note(outcome);
+    } catch (const std::exception& error) {
+        recording.reset();
+        refuse(Refusal("/record/enable",
+                       std::string("the recording has ended, as a script cannot hold this change: ") + error.what()));
+    }
+}
+
 void Client::serve(Instant now) {
+    resume();
     if (!peer.hasConnection() && !pinned && !subscriptions.empty() && now - lastHeard > kSubscriptionLapse) {
         subscriptions.removeAll();
         refuse(Refusal("/subscribe", "lapsed after " + std::to_string(kSubscriptionLapse.count()) +
@@ -193,7 +243,7 @@ void Client::serve(Instant now) {
     subscriptions.deliver(now);
     if (recording) {
         std::vector<Message> lines;
-        recording->takeLines(dispatcher->landings, dispatcher->engine.now(), lines);
+        recording->takeLines(dispatcher->landings, dispatcher->present(), lines);
         for (Message& line : lines) outbox.send(std::move(line));
         if (recording->rateHz() == dispatcher->controller.format().rateHz) return;
         recording.reset();

@@ -45,6 +45,8 @@ public:
 
     // The rest is for the Dispatcher and the commands.
 
+    /// Passes an outcome that has an effect to the recording, if there is one.
+    void record(const Outcome& outcome);
     /// Sends what has become due.
     void serve(Instant now);
 
@@ -59,12 +61,25 @@ public:
     bool pinned = false;
 
 private:
+    /// A change that another thread is working out. All that the client sends after it waits, and so keeps its order.
+    struct Unfinished {
+        std::shared_ptr<SlowChange> change;
+        std::future<void> workedOut;
+        std::string address;
+    };
+
     /// Takes one change with the reads and commands that came with it.
     void receive(Bundle bundle);
+    void handle(Bundle bundle);
+    void resume();
     void change(std::vector<Message> messages, Timetag time);
     void answerRead(const std::string& address);
     /// For the actions of Role::host. Throws Refusal or std::invalid_argument.
     void runCommand(const Message& message);
+
+    std::optional<Unfinished> unfinished_;
+    std::deque<Bundle> waiting_;
+    std::size_t waitingBytes_ = 0;
 };
 
 }  // namespace bandsplit

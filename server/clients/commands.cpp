@@ -113,13 +113,17 @@ void recordCommand(Client& client, const Message& message) {
     const bool starts = checkArguments({.type = Type::toggle, .highest = 1}, message.arguments) == Arguments{1};
     Dispatcher& dispatcher = *client.dispatcher;
     if (starts && !client.recording) {
-        client.recording.emplace(dispatcher.controller, dispatcher.engine.now());
-        ++dispatcher.recordings;
-        client.serve(dispatcher.host.now());
+        client.recording.emplace(dispatcher.controller, dispatcher.landings, dispatcher.present());
+        dispatcher.controller.keepEffects(true);
+        std::vector<Message> opening;
+        client.recording->takeLines(dispatcher.landings, dispatcher.present(), opening);
+        for (Message& line : opening) client.outbox.send(std::move(line));
     } else if (!starts && client.recording) {
         client.outbox.await([&dispatcher, rest = std::move(*client.recording)](std::vector<Message>& lines) mutable {
-            rest.takeLines(dispatcher.landings, dispatcher.engine.now(), lines);
-            return !rest.hasLinesLeft() || dispatcher.audioHasStalled();
+            rest.takeLines(dispatcher.landings, dispatcher.present(), lines);
+            if (rest.hasChangesLeft() && !dispatcher.audioHasStalled()) return false;
+            rest.finishRamps(lines);
+            return true;
         });
         client.recording.reset();
     }

@@ -1,5 +1,6 @@
 #include "server/clients/dispatcher.hpp"
 
+#include <algorithm>
 #include <utility>
 
 #include "server/clients/client.hpp"
@@ -37,8 +38,31 @@ void Dispatcher::advance() {
     drainTap();  // first, so that a learning run that ends now has heard all that it should
     if (const Frame now = engine.now(); std::exchange(present_, now) != now) lastMoved_ = host.now();
     const auto horizon = static_cast<Frame>(kScoreHorizonSeconds * controller.format().rateHz);
+    controller.setPeriod(host.audioStatus().period);
+    controller.setTimeBudget(host.controlBudgetSeconds());
     controller.advance(present_, horizon + static_cast<Frame>(host.audioStatus().period));
     spreadOutcomes();
+}
+
+std::future<void> Dispatcher::workOut(std::shared_ptr<SlowChange> change) {
+    if (!slowWork_) slowWork_.emplace("slow-changes");
+    const auto done = std::make_shared<std::promise<void>>();
+    slowWork_->post([change = std::move(change), done] {
+        change->workOut();
+        done->set_value();
+    });
+    return done->get_future();
+}
+
+void Dispatcher::releaseScripts() {
+    // Without that thread no large script has ever been loaded.
+    if (!slowWork_) return;
+    if (auto loaded = controller.loadedScript(); loaded && std::ranges::find(scripts_, loaded) == scripts_.end())
+        scripts_.push_back(std::move(loaded));
+    for (std::shared_ptr<const void>& script : scripts_) {
+        if (script.use_count() == 1) slowWork_->post([last = std::move(script)]() mutable { last.reset(); });
+    }
+    std::erase(scripts_, nullptr);
 }
 
 bool Dispatcher::audioHasStalled() const { return host.now() - lastMoved_ > kLongestAudioStall; }
@@ -47,7 +71,7 @@ void Dispatcher::drainTap() {
     if (!tapIsOpen_) return;
     TappedAudio audio;
     engine.tap().read(audio);
-    if (controller.settings()->gate.learning && audio.frames() > 0) controller.hear(audio);
+    if (controller.isLearning() && audio.frames() > 0) controller.hear(audio);
     const Instant now = host.now();
     if (metering.isWanted(now)) metering.update(std::move(audio), controller.settings(), controller.format(), now);
 }
@@ -65,13 +89,11 @@ void Dispatcher::spreadOutcomes() {
             if (owner != sender && owner != clients.end()) owner->second->subscriptions.noteOwn(outcome.messages);
             sender->second->subscriptions.noteOwn(outcome.messages);
         }
-        if (outcome.refusal || recordings == 0) continue;
-        for (const auto& [id, client] : clients) {
-            if (client->recording) client->recording->note(outcome, controller, present_);
-        }
+        if (!outcome.effect) continue;
+        for (const auto& [id, client] : clients) client->record(outcome);
     }
     metering.follow(*controller.settings(), controller.format());
-    const bool needsTap = controller.settings()->gate.learning || metering.isWanted(host.now());
+    const bool needsTap = controller.isLearning() || metering.isWanted(host.now());
     if (std::exchange(tapIsOpen_, needsTap) != needsTap) engine.tap().setOpen(needsTap);
 }
 
@@ -85,13 +107,16 @@ std::chrono::microseconds Dispatcher::tick() {
     const Instant now = host.now();
     cache.refresh();
     milliseconds next(controller.isBusy() ? 2 : 100);
-    recordings = 0;
+    overload.review(host.audioStatus(), controller, now);
+    releaseScripts();
+    bool isRecording = false;
     for (const auto& [id, client] : clients) {
         client->serve(now);
-        recordings += client->recording ? 1 : 0;
-        if (client->outbox.isWaiting()) next = milliseconds(1);
+        isRecording = isRecording || client->recording;
+        if (client->owesReplies()) next = milliseconds(1);
         if (client->recording || !client->subscriptions.empty()) next = std::min(next, milliseconds(10));
     }
+    controller.keepEffects(isRecording);
     return tapIsOpen_ || metering.isWanted(now) ? std::min(next, milliseconds(10)) : next;
 }
 

@@ -2,10 +2,13 @@
 
 #include <chrono>
 #include <deque>
+#include <future>
 #include <map>
+#include <optional>
 
 #include "protocol/control/controller.hpp"
 #include "server/clients/value_cache.hpp"
+#include "server/process/job_thread.hpp"
 
 namespace bandsplit {
 
@@ -35,6 +38,10 @@ public:
     void catchUp();
     /// Passes on what the Controller has done. Call it after each change.
     void spreadOutcomes();
+    /// The Controller's present.
+    Frame present() const { return present_; }
+    /// Has the change worked out on another thread. The future is ready when it is.
+    std::future<void> workOut(std::shared_ptr<SlowChange> change);
     /// Whether the Engine has stood still for so long that nothing should wait for it.
     bool audioHasStalled() const;
 
@@ -43,20 +50,24 @@ public:
     Engine& engine;
     Host& host;
     Metering metering;
-    Values values{controller, presets, engine, host, metering};
+    OverloadWatch overload;
+    Values values{controller, presets, engine, host, metering, overload};
     ValueCache cache{values};
     std::map<Sender, Client*> clients;
     Sender lastId = 0;
-    std::size_t recordings = 0;  // at least as many as are running
     std::deque<Landing> landings;
 
 private:
     void advance();
     void drainTap();
+    void releaseScripts();
 
     Frame present_ = -1;
     Instant lastMoved_;
     bool tapIsOpen_ = false;
+    /// Each script that may still be in use, so that a large one is not freed on this thread.
+    std::vector<std::shared_ptr<const void>> scripts_;
+    std::optional<JobThread> slowWork_;  // started when it is first needed
 };
 
 }  // namespace bandsplit

@@ -29,6 +29,9 @@ public:
     /// Asks for Dispatcher::tick() within about a millisecond.
     virtual void wake() = 0;
 
+    /// The processor time that one piece of work may keep the control thread for; 0 for no limit.
+    virtual double controlBudgetSeconds() const { return 0.02; }
+
     virtual std::string name() const = 0;
     virtual AudioStatus audioStatus() const = 0;
     /// The Engine's frame that leaves the output ports at this moment.

@@ -2,68 +2,123 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <cstdio>
 #include <sstream>
 #include <utility>
 
+#include "engine/support/text.hpp"
 #include "protocol/text/lines.hpp"
 #include "protocol/text/settings_text.hpp"
 
 namespace bandsplit {
 namespace {
 
-/// A change that leaves the sound as it was may never land.
+/// A change may never land, if the audio has stopped.
 constexpr double kLongestLandingSeconds = 5;
+/// A fade that ends sooner than this after the start is lost in the filter's own start.
+constexpr double kNegligibleFadeSeconds = 0.05;
+/// The rest of a smooth ramp is written as straight ones, of which the whole would have this many. They are then within
+/// a hundred-thousandth of its size.
+constexpr Frame kStraightPartsOfSmoothRamp = 256;
 
 Frame recordingStart(const Controller& controller, Frame now) {
-    const auto hop = static_cast<Frame>(Geometry(*controller.settings(), controller.format()).block());
+    const auto hop = static_cast<Frame>(controller.geometry().block());
     const Frame heard = now - static_cast<Frame>(controller.latency());
     return heard - (heard % hop + hop) % hop;
 }
 
-/// Seven places tell the samples apart at any rate.
-std::string recordedTime(double seconds) {
-    std::array<char, 32> text{};
-    std::snprintf(text.data(), text.size(), "%.7f ", seconds);
-    return text.data();
+void addRecordedLine(std::vector<Message>& lines, std::string text) {
+    lines.push_back({"/record/line", {std::move(text)}});
+}
+
+/// How much later than its start a ramp began to be heard.
+Frame latenessOf(const Ramps::Ramp& ramp, const std::deque<Landing>& landings) {
+    const auto landing = std::ranges::lower_bound(landings, ramp.revision, {}, &Landing::revision);
+    const bool isKnown =
+        landing != landings.end() && (landing != landings.begin() || landing->revision == ramp.revision);
+    return isKnown && !ramp.isInPieces() ? std::max<Frame>(0, landing->outputFrame - ramp.start) : 0;
 }
 
 }  // namespace
 
-Recording::Recording(const Controller& controller, Frame now)
-    : rateHz_(controller.format().rateHz),
-      latency_(controller.latency()),
-      startFrame_(recordingStart(controller, now)),
-      lastFrame_(startFrame_),
-      opening_(formatSettings(*controller.settings())) {}
-
-void Recording::note(const Outcome& outcome, const Controller& controller, Frame now) {
-    Change change{outcome.revision, now, {}, false};
-    for (const Message& message : outcome.messages) {
-        // What a script does is recorded, line by line, in place of the script.
-        if (!message.address.starts_with("/script/")) change.lines.push_back(formatLine(message));
+Recording::Recording(const Controller& controller, const std::deque<Landing>& landings, Frame now)
+    : format_(controller.format()),
+      latency_(static_cast<Frame>(controller.latency())),
+      startFrame_(recordingStart(controller, now)) {
+    const Frame firstHeard = startFrame_ + latency_;
+    const Snapshot snapshot = controller.snapshotAt(firstHeard);
+    opening_ = *snapshot.settings;
+    for (const Ramps::Ramp& ramp : snapshot.ramps.all()) {
+        const Frame lateBy = latenessOf(ramp, landings);
+        const Frame from = std::max({ramp.start, firstHeard - lateBy, ramp.isInPieces() ? snapshot.piecesFrom : 0});
+        if (from >= ramp.end) continue;
+        if (!ramp.isInPieces()) ramp.target.parameter->set({opening_, format_, ramp.target.band}, {ramp.valueAt(from)});
+        ramps_.push_back({ramp, from, lateBy});
     }
-    // A script cannot change the latency.
-    change.isComment = std::exchange(latency_, controller.latency()) != controller.latency();
-    if (!change.lines.empty()) changes_.push_back(std::move(change));
+    openingText_ = formatSettings(opening_);
+    const double fadeSeconds = static_cast<double>(controller.fadesUntil() - firstHeard) / format_.rateHz;
+    if (fadeSeconds > kNegligibleFadeSeconds) {
+        openingText_ += std::string(kFadeComment) + "its first settings were not reached until " +
+                        numberText(std::ceil(fadeSeconds * 10) / 10) + " s\n";
+    }
+}
+
+/// Seven places tell the samples apart at any rate.
+std::string Recording::timeOf(Frame outputFrame) const {
+    std::array<char, 32> text{};
+    std::snprintf(text.data(), text.size(), "%.7f ",
+                  static_cast<double>(std::max<Frame>(0, outputFrame - latency_ - startFrame_)) / format_.rateHz);
+    return text.data();
+}
+
+void Recording::note(const Outcome& outcome) {
+    Transcript transcript = transcribe(*outcome.effect, opening_, format_);
+    if (transcript.lines.empty() && transcript.laterRamps.empty() && transcript.latencyLines.empty()) return;
+    changes_.push_back({outcome.revision, outcome.effect, std::move(transcript)});
+}
+
+void Recording::writeRampsBefore(Frame outputFrame, std::vector<Message>& lines) {
+    const auto block = static_cast<Frame>(Geometry(opening_, format_).block());
+    for (auto& [ramp, from, lateBy] : ramps_) {
+        while (from < ramp.end && from + lateBy < outputFrame) {
+            const Frame part = std::max(block, (ramp.end - ramp.start) / kStraightPartsOfSmoothRamp);
+            const Frame to = ramp.smooth && from > ramp.start ? std::min(ramp.end, from + part) : ramp.end;
+            addRecordedLine(lines, timeOf(from + lateBy) + formatLine(rampLine(ramp, from, to, format_.rateHz)));
+            from = to;
+        }
+    }
+    std::erase_if(ramps_, [](const UnwrittenRamp& left) { return left.writtenUntil >= left.ramp.end; });
 }
 
 void Recording::takeLines(const std::deque<Landing>& landings, Frame now, std::vector<Message>& lines) {
-    const auto add = [&](std::string line) { lines.push_back({"/record/line", {std::move(line)}}); };
-    if (!opening_.empty()) {
-        std::istringstream opening(std::exchange(opening_, {}));
-        for (std::string line; std::getline(opening, line);) add(line);
+    if (!openingText_.empty()) {
+        std::istringstream opening(std::exchange(openingText_, {}));
+        for (std::string line; std::getline(opening, line);) addRecordedLine(lines, line);
     }
     for (; !changes_.empty(); changes_.pop_front()) {
-        const Change& change = changes_.front();
-        const auto landing = std::ranges::lower_bound(landings, change.revision, {}, &Landing::revision);
-        if (landing == landings.end() && now - change.noted < kLongestLandingSeconds * rateHz_) return;
-        const Frame heard = landing == landings.end() ? change.noted : landing->outputFrame;
-        lastFrame_ = std::max(lastFrame_, heard - static_cast<Frame>(latency_));
-        std::string lead = change.isComment ? "# changes the latency: " : "";
-        lead += recordedTime(static_cast<double>(lastFrame_ - startFrame_) / rateHz_);
-        for (const std::string& line : change.lines) add(lead + line);
+        const auto& [revision, effect, transcript] = changes_.front();
+        const auto landing = std::ranges::lower_bound(landings, revision, {}, &Landing::revision);
+        const bool hasLanded = landing != landings.end() && !effect->isOnTime;
+        if (!hasLanded && !effect->isOnTime &&
+            static_cast<double>(now - effect->frame) < kLongestLandingSeconds * format_.rateHz)
+            return;
+        // The order of changes counts for more than their exact time.
+        lastHeard_ = std::max(lastHeard_, hasLanded ? landing->outputFrame : effect->frame);
+        writeRampsBefore(lastHeard_, lines);
+        std::erase_if(ramps_, [&after = effect->after.ramps](const UnwrittenRamp& left) {
+            const Ramps::Ramp* still = after.find(left.ramp.target);
+            return still == nullptr || !still->isSameAs(left.ramp);
+        });
+        latency_ = static_cast<Frame>(Geometry(*effect->after.settings, format_).latency());
+        const std::string time = timeOf(lastHeard_);
+        for (const Message& line : transcript.latencyLines)
+            addRecordedLine(lines, std::string(kLatencyComment) + time + formatLine(line));
+        for (const Message& line : transcript.lines) addRecordedLine(lines, time + formatLine(line));
+        for (const Ramps::Ramp& ramp : transcript.laterRamps)
+            ramps_.push_back({ramp, std::max(ramp.start, lastHeard_), 0});
     }
+    writeRampsBefore(now, lines);
 }
 
 }  // namespace bandsplit

@@ -4,40 +4,55 @@
 #include <vector>
 
 #include "engine/engine.hpp"
+#include "protocol/automation/transcript.hpp"
 #include "protocol/control/controller.hpp"
 
 namespace bandsplit {
 
 /// Turns live changes into a script, with each timed where it was heard. Lines come as /record/line messages.
+/// `landings` are the latest ones, oldest first.
 class Recording {
 public:
     /// Starts on the audio that leaves the output at `now`, or just before so as to be on the hop grid.
-    Recording(const Controller& controller, Frame now);
+    Recording(const Controller& controller, const std::deque<Landing>& landings, Frame now);
 
     /// The input frame that is the script's time 0.
     Frame startFrame() const { return startFrame_; }
-    double rateHz() const { return rateHz_; }
+    double rateHz() const { return format_.rateHz; }
 
-    /// A change that has just taken effect.
-    void note(const Outcome& outcome, const Controller& controller, Frame now);
-    /// Appends the lines whose time is known by now. `landings` are the latest ones, oldest first.
+    /// An outcome with an effect. Throws std::invalid_argument with the reason if the script cannot go on.
+    void note(const Outcome& outcome);
+    /// Appends the lines whose time is known. Every outcome before `now` has been noted.
     void takeLines(const std::deque<Landing>& landings, Frame now, std::vector<Message>& lines);
-    bool hasLinesLeft() const { return !changes_.empty(); }
+    bool hasChangesLeft() const { return !changes_.empty(); }
+    /// At the end: appends the rest of the ramps that are still to be written.
+    void finishRamps(std::vector<Message>& lines) { writeRampsBefore(kForever, lines); }
 
 private:
     struct Change {
         std::uint64_t revision;
-        Frame noted;
-        std::vector<std::string> lines;
-        bool isComment;
+        std::shared_ptr<const Effect> effect;
+        Transcript transcript;
     };
 
-    double rateHz_;
-    std::size_t latency_;
+    /// One that has yet to start, or that started before the recording. Frames are the ramp's own.
+    struct UnwrittenRamp {
+        Ramps::Ramp ramp;
+        Frame writtenUntil;
+        Frame lateBy;  // as it is heard
+    };
+
+    std::string timeOf(Frame outputFrame) const;
+    void writeRampsBefore(Frame outputFrame, std::vector<Message>& lines);
+
+    StreamFormat format_;
+    Settings opening_;
+    Frame latency_;
     Frame startFrame_;
-    Frame lastFrame_;
-    std::string opening_;
+    Frame lastHeard_ = 0;
+    std::string openingText_;
     std::deque<Change> changes_;
+    std::vector<UnwrittenRamp> ramps_;
 };
 
 }  // namespace bandsplit

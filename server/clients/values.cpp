@@ -29,6 +29,7 @@ Arguments readHostValue(const Values& values, std::string_view address) {
         {"/status/period", [](const Values& v) { return countArgument(v.host.audioStatus().period); }},
         {"/status/load",
          [](const Values& v) { return Argument(std::round(v.host.audioStatus().loadPercent * 10) / 10); }},
+        {"/status/overload", [](const Values& v) { return Argument(v.overload.text()); }},
         {"/status/xruns", [](const Values& v) { return countArgument(v.host.audioStatus().xruns); }},
         {"/status/bad-samples", [](const Values& v) { return countArgument(v.engine.badSamples()); }},
         {"/status/channels", [](const Values& v) { return countArgument(v.controller.format().channels); }},

@@ -6,6 +6,7 @@
 #include "protocol/control/controller.hpp"
 #include "server/clients/host.hpp"
 #include "server/clients/metering.hpp"
+#include "server/clients/overload_watch.hpp"
 
 namespace bandsplit {
 
@@ -16,6 +17,7 @@ struct Values {
     Engine& engine;
     const Host& host;
     Metering& metering;
+    const OverloadWatch& overload;
 
     std::size_t bands() const { return controller.settings()->layout.bands(); }
     /// False for a band, or the edge of one, that the layout does not have.

@@ -1,12 +1,57 @@
 #include "server/state/starting_settings.hpp"
 
+#include <algorithm>
+
+#include "protocol/control/limits.hpp"
 #include "protocol/presets/startup.hpp"
+#include "server/process/log.hpp"
 
 namespace bandsplit {
+namespace {
+
+/// JACK has not named its rate yet. The lowest usual one refuses least.
+constexpr double kKindestRateHz = 44100;
+
+Settings savedSettings(StateStore& store, const StreamFormat& format, const PresetLibrary& presets) {
+    Settings settings = store.restore(format, presets);
+    const int savedTaps = settings.taps;
+    if (fitsMemory(settings, {format, 0, Pace::offline})) return settings;
+    while (!fitsMemory(settings, {format, 0, Pace::realTime}) && settings.taps > 15)
+        settings.taps = std::max(15, settings.taps / 2 | 1);
+    if (!fitsMemory(settings, {format, 0, Pace::offline})) settings.gate.enable = false;
+    logLine(LogLevel::error, "with " + std::to_string(format.outputs()) +
+                                 " outputs the saved settings need too much memory, so /engine/taps is " +
+                                 std::to_string(settings.taps) + " in place of " + std::to_string(savedTaps));
+    store.spareState("too-large");
+    return settings;
+}
+
+Settings withFlags(const Settings& saved, const DaemonOptions& options, const PresetLibrary& presets) {
+    StreamFormat format = options.audio.format;
+    Settings settings = settingsFromFlags(saved, options.preset, options.setLines, format, presets);
+    try {
+        checkLimits(settings, &saved, {format, 0, Pace::offline});
+        format.rateHz = std::min(format.rateHz, kKindestRateHz);
+        checkLimits(settings, &saved, {format, 0, Pace::realTime});
+    } catch (const std::invalid_argument& error) {
+        throw Refusal("settings", error.what());
+    }
+    return settings;
+}
+
+}  // namespace
 
 Settings startingSettings(StateStore& store, const DaemonOptions& options, const PresetLibrary& presets) {
-    const StreamFormat& format = options.audio.format;
-    return settingsFromFlags(store.restore(format, presets), options.preset, options.setLines, format, presets);
+    Settings saved = savedSettings(store, options.audio.format, presets);
+    try {
+        return withFlags(saved, options, presets);
+    } catch (const std::runtime_error& error) {
+        withFlags({}, options, presets);  // throws if the flags are wrong by themselves
+        logLine(
+            LogLevel::error,
+            std::string("--preset and --set are left out, as they do not go with the saved settings: ") + error.what());
+        return saved;
+    }
 }
 
 }  // namespace bandsplit

@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "engine/validity.hpp"
 #include "protocol/presets/saved_presets.hpp"
 #include "protocol/presets/startup.hpp"
 #include "protocol/text/settings_text.hpp"
@@ -56,6 +57,7 @@ Settings StateStore::restore(const StreamFormat& format, const PresetLibrary& pr
     try {
         bytes = readFileIfPresent(path);
         Settings settings = bytes ? settingsFromPreset(parseState(*bytes, path), format, presets) : Settings();
+        checkSettings(settings);
         if (bytes) logLine(LogLevel::info, "restored the settings from " + path.string());
         if (bytes) written_ = formatSettings(settings);
         return settings;

@@ -30,6 +30,10 @@ public:
     /// The defaults if there is no state. One that is damaged or too new is set aside. Call it before any write.
     Settings restore(const StreamFormat& format, const PresetLibrary& presets);
 
+    /// Has the state that was restored set aside under this label, in place of being overwritten. Call it before any
+    /// write.
+    void spareState(std::string label) { asideLabel_ = std::move(label); }
+
     /// Call this after each change, and a few times a second. Writes are spaced, and the newest settings win.
     void keep(const std::shared_ptr<const Settings>& settings, Instant now);
     /// Throws std::runtime_error if too many are waiting for the disk.

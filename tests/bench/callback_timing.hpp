@@ -4,6 +4,7 @@
 #include <cstdio>
 #include <ctime>
 #include <numeric>
+#include <string>
 #include <vector>
 
 namespace bandsplit::test {
@@ -40,12 +41,13 @@ public:
     }
 
     /// As JSON. "ns" is for each sample of each channel, and includes `otherNs`, spent outside the callbacks.
-    void print(std::size_t samplesPerCall, long latency, double otherNs = 0) const {
+    void print(std::size_t samplesPerCall, long latency, double otherNs = 0,
+               const std::string& moreMembers = "") const {
         const auto samples = static_cast<double>(timesNs_.size() * samplesPerCall);
-        std::printf(R"({"ns": %.3f, "other_ns": %.3f, "p999_us": %.2f, "max_us": %.2f, "latency": %ld})"
+        std::printf(R"({"ns": %.3f, "other_ns": %.3f, "p999_us": %.2f, "max_us": %.2f, "latency": %ld%s})"
                     "\n",
                     (totalNs() + otherNs) / samples, otherNs / samples, quantileNs(0.999) / 1e3, quantileNs(1) / 1e3,
-                    latency);
+                    latency, moreMembers.c_str());
     }
 
 private:

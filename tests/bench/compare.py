@@ -18,13 +18,16 @@ import soundfile
 HERE = Path(__file__).resolve().parent
 BUILD = Path(os.environ.get("BANDSPLIT_BUILD", HERE.parent.parent / "build")).resolve()
 RATE = 48000
-ROUNDS = 5
+ROUNDS = int(os.environ.get("BANDSPLIT_ROUNDS", 5))
 LSP = "http://lsp-plug.in/plugins/lv2/"
 NO_ANALYZERS = ["ife_l=0", "ife_r=0", "ofe_l=0", "ofe_r=0"]
 
 # Neighbours differ, so that no edge can be skipped.
 ZIGZAG = "/band/*[13579]/gain 6\n/band/*[02468]/gain -6\n"
 THIRDS = "/layout/name third-octave\n" + ZIGZAG
+LONG = "/engine/taps 65535\n"
+# The noise is near these thresholds, so the gains keep moving.
+GATE = "/gate/enable 1\n/band/*/threshold -40\n"
 EIGHT_BANDS = "/layout/edges 80 160 320 640 1600 4000 9000\n"
 
 
@@ -34,6 +37,10 @@ def output_of(*command):
 
 def engine(script, channels=2, splits=0, period=64, seconds=20):
     return lambda: json.loads(output_of(BUILD / "bench/engine", channels, splits, period, seconds, script))
+
+
+def audio_ns(result):
+    return result["ns"] - result["other_ns"]
 
 
 def lsp(name, *controls, seconds=20):
@@ -81,20 +88,96 @@ def equalizer():
     report("  latency", ours["latency"], theirs["latency"], "samples", 0.36)
 
 
+def ramping(leg_seconds, with_edge):
+    script = THIRDS
+    for leg in range(round(20 / leg_seconds)):
+        at, db, hz = leg * leg_seconds, (-6, 6)[leg % 2], (1300, 1000)[leg % 2]
+        script += f"{at} /ramp /band/*[13579]/gain {db} {leg_seconds}\n"
+        script += f"{at} /ramp /band/*[02468]/gain {-db} {leg_seconds}\n"
+        script += f"{at} /ramp /band/18/edge {hz} {leg_seconds}\n" * with_edge
+    return script
+
+
+def ramping_apart():
+    """Each band at a speed of its own, from 30 to 90 dB a second."""
+    script = THIRDS
+    for leg in range(50):
+        for band in range(31):
+            script += f"{leg / 5} /ramp /band/{band + 1}/gain {(-1) ** (leg + band + 1) * (3 + band / 5):.1f} 0.2\n"
+    return script
+
+
 def ramps():
-    for leg_seconds in (2, 0.8, 0.2):
-        script = THIRDS
-        for leg in range(round(20 / leg_seconds)):
-            at, db, hz = leg * leg_seconds, (-6, 6)[leg % 2], (1300, 1000)[leg % 2]
-            script += f"{at} /ramp /band/*[13579]/gain {db} {leg_seconds}\n"
-            script += (
-                f"{at} /ramp /band/*[02468]/gain {-db} {leg_seconds}\n{at} /ramp /band/18/edge {hz} {leg_seconds}\n"
-            )
-        moving, still = medians(engine(script), engine(THIRDS))
-        report(
-            f"all gains ({12 / leg_seconds:g} dB/s) and an edge ramping / static", moving["ns"], still["ns"], "ns", 5
+    cases = {
+        "all gains at 60 dB/s": engine(ramping(0.2, False)),
+        "all gains at 30 to 90 dB/s": engine(ramping_apart(), seconds=10),
+    }
+    cases |= {f"all gains at {12 / leg:g} dB/s, and an edge": engine(ramping(leg, True)) for leg in (2, 0.8, 0.2)}
+    still, *moving = medians(engine(THIRDS), *cases.values())
+    for name, result in zip(cases, moving):
+        report(f"{name} / at rest", result["ns"], still["ns"], "ns", 5)
+        report("  the audio thread's part", audio_ns(result), still["ns"], "ns", None)
+
+
+def dragged(script, band, seconds=10, **options):
+    """A new gain every 6 ms."""
+    steps = (f"{step * 0.006:.3f} /band/{band}/gain {abs(step % 96 - 48) / 4 - 6}\n" for step in range(seconds * 167))
+    return engine(script + "".join(steps), seconds=seconds, **options)
+
+
+def drags():
+    for taps in (8191, 65535):
+        for gate_lines, name, target in (("", "", 3.5), (GATE, ", gate on", 1.5)):
+            script = f"/engine/taps {taps}\n" + THIRDS + gate_lines
+            still, *moving = medians(engine(script, seconds=10), dragged(script, 3), dragged(script, 18))
+            for band, result in zip((3, 18), moving):
+                report(f"band {band} dragged / at rest, {taps} taps{name}", result["ns"], still["ns"], "ns", target)
+    long, short = medians(engine(LONG + THIRDS + GATE, seconds=10), engine(THIRDS + GATE, seconds=10))
+    report("gate on, 65535 taps / 8191 taps", long["ns"], short["ns"], "ns", 4)
+    cases = {"64 channels": (THIRDS, {"channels": 64}), "8 splits, 65535 taps": (LONG + THIRDS, {"splits": 8})}
+    for name, (script, options) in (cases | {"gate on, 65535 taps": (LONG + THIRDS + GATE, {})}).items():
+        worst_us = max(result["p999_us"] for result in medians(*(dragged(script, band, **options) for band in (3, 18))))
+        report(f"p99.9 dragged / period: {name}", worst_us, 64 / RATE * 1e6, "us", 0.5)
+
+
+def cost():
+    """The cost model against the audio thread, with the lowest band but two dragged."""
+    unlinked = GATE + "/gate/link 0\n"
+    wiener = "/preset/load denoise\n/noise/adapt 1\n/gate/multiple 1\n" + ZIGZAG
+    grid = [
+        (2, 0, 64, ""),
+        (2, 0, 64, LONG),
+        (64, 0, 64, ""),
+        (2, 8, 64, LONG),
+        (2, 0, 64, LONG + GATE),
+        (32, 0, 256, "/engine/taps 63\n/engine/hop 16\n" + GATE),
+        (16, 0, 128, "/engine/taps 32767\n/engine/hop 2048\n" + unlinked),
+        (2, 0, 64, GATE),
+        (8, 4, 256, unlinked),
+        (16, 0, 1024, "/engine/taps 131071\n"),
+        (8, 0, 32, "/engine/taps 1023\n/engine/hop 32\n"),
+        (8, 0, 128, "/engine/hop 16\n"),
+        (4, 31, 128, "/engine/hop 4096\n"),
+        (2, 0, 256, "/layout/name uniform:1024\n" + ZIGZAG + GATE),
+        (2, 0, 128, LONG + "/layout/softness 0\n" + GATE),
+        (8, 0, 64, wiener),
+        (8, 0, 512, wiener + "/gate/link 0\n"),
+        (8, 0, 64, "/engine/taps 511\n/engine/hop 1\n"),
+        (8, 4, 64, "/preset/load moorer4\n/band/*/threshold -25\n"),
+        (1, 0, 256, "/engine/taps 255\n/engine/hop 1\n" + GATE),
+    ]
+    factors = []
+    for channels, splits, period, lines in grid:
+        (result,) = medians(dragged(THIRDS + lines, 3, 3, channels=channels, splits=splits, period=period))
+        ratios = result["model_ns"] / audio_ns(result), result["model_longest_us"] / result["p999_us"]
+        factors += [max(ratio, 1 / ratio) for ratio in ratios]
+        settings = lines.replace(ZIGZAG, "").replace(GATE, "gate ").replace("\n", " ")
+        print(
+            f"  model / measured: mean {ratios[0]:.2f}, p99.9 {ratios[1]:.2f} ({result['p999_us'] * RATE / period / 1e4:.0f}% of the period)",
+            end="",
         )
-        report("  the audio thread's part", moving["ns"] - moving["other_ns"], still["ns"], "ns", None)
+        print(f" for {channels} channels, {splits} splits, period {period} {settings}", flush=True)
+    report("the cost model's worst factor", max(factors), 1, "", 2)
 
 
 def gate():
@@ -166,7 +249,7 @@ def daemon():
 
 
 def main():
-    rows = [equalizer, ramps, gate, splits, denoise, long_filter, channels, files, scripts, daemon]
+    rows = [equalizer, drags, ramps, cost, gate, splits, denoise, long_filter, channels, files, scripts, daemon]
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
         os.environ["XDG_STATE_HOME"] = os.environ["XDG_CACHE_HOME"] = folder

@@ -1,11 +1,15 @@
 // engine CHANNELS SPLITS PERIOD SECONDS SCRIPT-TEXT
 // Times the audio callback on white noise at 48 kHz, and apart from it the control and worker threads' share, which
-// are driven as the daemon drives them. The first second is left out.
+// are driven as the daemon drives them. The first second is left out. The cost model's figures come with it.
+#include <cstdlib>
+#include <fstream>
 #include <string>
 
 #include "engine/dsp/fft.hpp"
 #include "engine/engine.hpp"
+#include "engine/live/cost.hpp"
 #include "protocol/control/controller.hpp"
+#include "protocol/files/whole_file.hpp"
 #include "tests/bench/callback_timing.hpp"
 #include "tests/support/signals.hpp"
 
@@ -17,8 +21,13 @@ int main(int argc, char** argv) {
     const std::size_t period = std::stoul(argv[3]);
     const std::size_t frames = second * std::stoul(argv[4]);
 
+    // As in the daemon, FFT plans are measured once and then kept.
+    const char* cache = std::getenv("XDG_CACHE_HOME");
+    const std::string wisdomFile = cache != nullptr ? std::string(cache) + "/engine-bench.wisdom" : "";
+    if (std::filesystem::exists(wisdomFile)) importFftWisdom(readWholeFile(wisdomFile));
+
     const PresetLibrary presets;
-    Controller controller({}, format, presets, Pace::realTime);
+    Controller controller({}, format, presets, Pace::offline);
     controller.loadScript(parseScript(argv[5], "script"));
     controller.playScriptFrom(0);
     Engine engine(format.channels, format.splits, Engine::Start::atOnce);
@@ -28,8 +37,9 @@ int main(int argc, char** argv) {
         if (const auto score = controller.takeScore()) engine.submit(*score);
     };
     steer();
-    while (measureOneFftPlan(0.1)) {
-    }
+    bool hasMeasured = false;
+    while (measureOneFftPlan(0.1)) hasMeasured = true;
+    if (hasMeasured && !wisdomFile.empty()) std::ofstream(wisdomFile) << exportFftWisdom();
 
     const test::Signal noise = test::noise(4 * second, 1, 0.17F);
     AlignedBuffer<float> buffers((format.channels + format.outputs()) * period);
@@ -46,5 +56,9 @@ int main(int argc, char** argv) {
         }
         audio.time([&] { engine.process(ports.data(), &ports[format.channels], period); });
     }
-    audio.print(period * format.channels, static_cast<long>(controller.latency()), control.totalNs());
+    const Cost cost = estimateCost(*controller.settings(), format, period);
+    const double periodUs = 1e6 * static_cast<double>(period) / second;
+    audio.print(period * format.channels, static_cast<long>(controller.latency()), control.totalNs(),
+                R"(, "model_ns": )" + std::to_string(1e9 * cost.load / static_cast<double>(second * format.channels)) +
+                    R"(, "model_longest_us": )" + std::to_string(cost.longestCallback * periodUs));
 }

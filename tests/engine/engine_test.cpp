@@ -1,6 +1,9 @@
+#include <cmath>
+#include <numbers>
+
 #include "engine/engine.hpp"
 
-#include <gtest/gtest.h>
+#include <gmock/gmock.h>
 
 #include "tests/support/signals.hpp"
 
@@ -14,19 +17,53 @@ Signal throughEngine(Engine& engine, Signal samples) {
     return samples;
 }
 
+/// A real filter, which passes a constant at 0 dB.
+Settings withTrebleCut() {
+    Settings settings;
+    settings.bands.back().gainDb = -6;
+    return settings;
+}
+
+TEST(Engine, RefusesSettingsThatItCannotPlayAndGoesOnAsItWas) {
+    using Change = void (*)(Settings&);
+    const std::vector<std::pair<Change, const char*>> cases{
+        {[](Settings& s) { s.layout = namedLayout("third-octave"); }, "31 bands, but there are settings for 10"},
+        {[](Settings& s) { s.bands.clear(); }, "settings for 0"},
+        {[](Settings& s) { s.layout.edgesHz.pop_back(); }, "one edge fewer"},
+        {[](Settings& s) { s.layout.edgesHz[3] = 1; }, "must rise"},
+        {[](Settings& s) { s.bands[2].gainDb = NAN; }, "gain"},
+        {[](Settings& s) { s.masterGainDb = INFINITY; }, "master gain"},
+        {[](Settings& s) { s.taps = -1; }, "taps"},
+        {[](Settings& s) { s.hop = 0; }, "hop"},
+        {[](Settings& s) { s.lookaheadMs = -5; }, "look-ahead"},
+        {[](Settings& s) { s.hop = 1, s.gate = {.enable = true, .law = GateLaw::wiener}; }, "work on frames"}};
+    Engine engine(1, 0, Engine::Start::atOnce);
+    engine.submit(steadyScore(withTrebleCut(), 48000));
+    for (const auto& [change, reason] : cases) {
+        Settings settings;
+        change(settings);
+        EXPECT_THAT([&] { engine.submit(steadyScore(settings, 48000, 2)); },
+                    testing::ThrowsMessage<std::invalid_argument>(testing::HasSubstr(reason)));
+    }
+    EXPECT_THROW(engine.submit({}), std::invalid_argument);
+    EXPECT_THROW(engine.submit(steadyScore({}, 0)), std::invalid_argument);
+    const Signal output = throughEngine(engine, sine(9600, 16000, -6));
+    EXPECT_NEAR(rmsDb(std::span(output).last(4800)), -12, 0.01);
+}
+
 TEST(Engine, IsSilentUntilItsFirstScoreAndThenFadesIn) {
     Engine engine(1, 0, Engine::Start::fadeIn);
     EXPECT_EQ(throughEngine(engine, Signal(333, 1)), Signal(333));
-    engine.submit(steadyScore({}, 48000));
+    engine.submit(steadyScore(withTrebleCut(), 48000));
     const Signal output = throughEngine(engine, Signal(6000, 1));
-    EXPECT_EQ(output[4351], 0);
+    EXPECT_NEAR(output[4351], 0, 1e-4);
     EXPECT_LT(largestStep(output), 0.002);
-    EXPECT_EQ(output[4351 + 960], 1);
+    EXPECT_NEAR(output[4351 + 960], 1, 1e-4);
 }
 
 TEST(Engine, ANewLatencyComesBehindAFadeThroughSilence) {
     Engine engine(1, 0, Engine::Start::atOnce);
-    Settings settings;
+    Settings settings = withTrebleCut();
     engine.submit(steadyScore(settings, 48000, 1));
     throughEngine(engine, Signal(5000, 1));
     settings.taps = 1023;
@@ -34,12 +71,12 @@ TEST(Engine, ANewLatencyComesBehindAFadeThroughSilence) {
     engine.submit(steadyScore(settings, 48000, 2));
     const Signal output = throughEngine(engine, Signal(3000, 1));
     EXPECT_LT(largestStep(output), 0.002);
-    EXPECT_EQ(output[1400], 0);
-    EXPECT_EQ(output.back(), 1);
+    EXPECT_NEAR(output[1400], 0, 1e-6);
+    EXPECT_NEAR(output.back(), 1, 1e-4);
     EXPECT_EQ(engine.playingSerial(), 2U);
 
-    const Signal input = noise(3000);
-    EXPECT_EQ(throughEngine(engine, input)[611 + 5], input[5]);
+    const Signal input = sine(3000, 1000, -6);
+    EXPECT_NEAR(throughEngine(engine, input)[611 + 500], input[500], 1e-4);
 }
 
 TEST(Engine, ARestartForgetsTheOldAudio) {
@@ -48,14 +85,14 @@ TEST(Engine, ARestartForgetsTheOldAudio) {
     settings.bands[0].gainDb = 6;
     settings.hop = 32;
     engine.submit(steadyScore(settings, 48000));
-    throughEngine(engine, noise(9000));
+    EXPECT_GT(peakDb(throughEngine(engine, noise(9000))), -7);
     engine.restart();
     EXPECT_EQ(throughEngine(engine, Signal(9000)), Signal(9000));
 }
 
 TEST(Engine, AnUntimedChangeLandsOnTheNextHop) {
     Engine engine(1, 0, Engine::Start::atOnce);
-    Settings settings;
+    Settings settings = withTrebleCut();
     engine.submit(steadyScore(settings, 48000, 1));
     throughEngine(engine, Signal(5000, 1));
     engine.nextLanding();
@@ -63,8 +100,8 @@ TEST(Engine, AnUntimedChangeLandsOnTheNextHop) {
     engine.submit(steadyScore(settings, 48000, 2));
     const Signal output = throughEngine(engine, Signal(1000, 1));
     EXPECT_EQ(engine.nextLanding()->outputFrame, 5120);
-    EXPECT_EQ(output[120], 1);
-    EXPECT_LT(output[122], 1);
+    EXPECT_NEAR(output[120], 1, 1e-4);
+    EXPECT_NEAR(output[120] - output[130], 0.5 - 0.5 * std::cos(std::numbers::pi / 96), 1e-6);
 }
 
 TEST(Engine, EveryChannelIsFilteredAlikeAndApart) {
@@ -84,6 +121,7 @@ TEST(Engine, EveryChannelIsFilteredAlikeAndApart) {
     for (unsigned channel = 0; channel < channels; ++channel) {
         Engine one(1, 0, Engine::Start::atOnce);
         one.submit(steadyScore(settings, 48000));
+        EXPECT_GT(peakDb(signals[channel]), -7);
         EXPECT_LT(differenceDb(signals[channel], throughEngine(one, noise(10000, channel))), -125) << channel;
     }
 }

@@ -42,6 +42,7 @@ Settings randomSettings(std::mt19937& random, int turn) {
     settings.gate.link = random() % 2 == 0;
     settings.gate.adapt = random() % 2 == 0;
     settings.gate.law = random() % 2 == 0 ? GateLaw::wiener : GateLaw::expander;
+    if (settings.hop == 1) std::tie(settings.gate.law, settings.gate.adapt) = std::pair(GateLaw::expander, false);
     return settings;
 }
 

@@ -22,7 +22,7 @@ void sendLine(Controller& controller, std::string_view text) {
     if (!line) return;
     Settings before = *controller.settings();
     try {
-        controller.apply({&line->message, 1}, 1);
+        controller.apply({line->message}, 1);
     } catch (const Refusal&) {
         before.gate.learning = controller.settings()->gate.learning;  // a run that heard too little ends all the same
         require(*controller.settings() == before, "a refused message changes nothing");

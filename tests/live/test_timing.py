@@ -21,7 +21,7 @@ SCRIPT = """
 LATENCY = 4351
 
 
-def error_against_render(bandsplit, folder, rig, start, frames, script, leave_out=slice(0)):
+def error_against_render(bandsplit, folder, rig, start, frames, script):
     """In dB. `render` has heard nothing before its start, so the first filter length is left out."""
     played, heard = rig.read(start, start + frames)
     soundfile.write(folder / "in.wav", played, 48000, "FLOAT")
@@ -30,9 +30,7 @@ def error_against_render(bandsplit, folder, rig, start, frames, script, leave_ou
     rendered = soundfile.read(folder / "out.wav", frames, dtype="float32")[0]
     settled = slice(2 * LATENCY, None)
     assert peak_db(heard[settled] - played[LATENCY:-LATENCY]) > -20, "the script did nothing"
-    difference = heard - rendered
-    difference[leave_out] = 0
-    return peak_db(difference[settled])
+    return peak_db((heard - rendered)[settled])
 
 
 @pytest.mark.parametrize("period, freewheel", [(100, False), (256, True)])
@@ -70,14 +68,12 @@ def test_a_recorded_script_renders_its_moves_where_they_were_heard(start_daemon,
     end = rig.frames + 9600
     replies += recorder.set("/record/enable", 0)
     script = "".join(f"{reply.arguments[0]}\n" for reply in replies)
-    # A ramp's clock starts when it arrives, so the live sound has to catch up with it once its filters are designed.
-    ramp = round(float(script.splitlines()[-1].split()[0]) * 48000) + LATENCY
-    assert error_against_render(bandsplit, tmp_path, rig, start, end - start, script, slice(ramp, ramp + 7200)) < -120
+    assert error_against_render(bandsplit, tmp_path, rig, start, end - start, script) < -120
 
 
 def test_timed_bundles_land_on_time(jack, start_daemon, start_rig):
     jack.start(period=1024)  # a long period has few xruns
-    daemon = start_daemon("--channels", 1)
+    daemon = start_daemon("--channels", 1, "--set", "/band/10/gain -6")
     rig = start_rig(daemon, np.full(256, 0.5))
     rig.wait_for(12000)
     errors_ms = wait_until(lambda: list(timetag_errors_ms(rig, daemon.port)), "a take with no xrun")
@@ -86,7 +82,7 @@ def test_timed_bundles_land_on_time(jack, start_daemon, start_rig):
 
 
 def test_oscsendfile_keeps_its_spacing(start_daemon, start_rig, tmp_path):
-    daemon = start_daemon("--channels", 1)
+    daemon = start_daemon("--channels", 1, "--set", "/band/10/gain -6")
     rig = start_rig(daemon, np.full(256, 0.5))
     rig.wait_for(12000)
     lines = [f"eed1abf1.{0x20000000 * step:08x} /master/mute i {step % 2}\n" for step in range(5)]

@@ -6,24 +6,11 @@
 namespace bandsplit::test {
 namespace {
 
-std::string atSample(std::size_t sample) {
-    std::array<char, 32> text{};
-    std::snprintf(text.data(), text.size(), "%.9f ", static_cast<double>(sample) / 48000);
-    return text.data();
-}
-
-template <typename Formula>
-double offFormulaDb(const Signal& curve, Formula formula) {
-    Signal expected(curve.size());
-    for (std::size_t n = 0; n < curve.size(); ++n) expected[n] = static_cast<float>(formula(static_cast<double>(n)));
-    return differenceDb(curve, expected);
-}
-
 TEST(Automation, AChangeFadesFromItsOwnSample) {
     for (const std::size_t sample : {0, 1, 255, 256, 257, 1000, 1793}) {
         for (const auto& [setup, fade] :
              {std::pair{"", 960}, {"/engine/fade 0\n", 256}, {"/engine/taps 31\n/engine/hop 1\n", 960}}) {
-            const Signal curve = gainCurve(setup + atSample(sample) + "/master/mute 1", 3000, {100});
+            const Signal curve = gainCurve(atSample(sample) + "/master/mute 1", 3000, {100}, setup);
             EXPECT_LT(offFormulaDb(curve, [&, length = fade](double n) { return 1 - hannRise((n - sample) / length); }),
                       -120)
                 << sample << setup;
@@ -39,20 +26,21 @@ TEST(Automation, ThePeriodDoesNotChangeTheResult) {
         "1\n0.25 /ramp /band/*/threshold -20 0.03\n";
     const Signal input = noise(16000);
     const Signal reference = render(script, input, {256});
+    EXPECT_NEAR(rmsDb(reference), rmsDb(input), 4);
     for (const std::size_t period : {1, 16, 61, 1000, 8192})
         EXPECT_LT(differenceDb(render(script, input, {period}), reference), -140) << period;
 }
 
-TEST(Automation, OverlappingChangesEachKeepTheirSlope) {
+TEST(Automation, ALaterSetGoesOnFromWhereTheValueIsAndEndsOneFadeLater) {
     const Signal curve = gainCurve(atSample(1000) + "/master/gain -6\n" + atSample(1500) + "/master/gain 3", 4000);
     const double low = dbToAmplitude(-6);
-    const double high = dbToAmplitude(3);
-    EXPECT_LT(offFormulaDb(curve,
-                           [&](double n) {
-                               return 1 + (low - 1) * hannRise((n - 1000) / 960) +
-                                      (high - low) * hannRise((n - 1500) / 960);
-                           }),
+    EXPECT_LT(offFormulaDb({curve.begin(), curve.begin() + 1501},
+                           [&](double n) { return 1 + (low - 1) * hannRise((n - 1000) / 960); }),
               -120);
+    EXPECT_NEAR(curve[1501] - curve[1500], curve[1500] - curve[1499], 1e-5);  // no corner
+    EXPECT_GE(std::ranges::min(curve), low);
+    EXPECT_LT(curve[2400], dbToAmplitude(3) - 1e-3);
+    EXPECT_NEAR(curve[2460], dbToAmplitude(3), 1e-6);
 }
 
 TEST(Automation, WhatCannotBeHeardNeitherDelaysNorHurriesAFade) {
@@ -62,12 +50,14 @@ TEST(Automation, WhatCannotBeHeardNeitherDelaysNorHurriesAFade) {
     EXPECT_LT(offFormulaDb(gainCurve(script, 22000), [](double n) { return 1 - hannRise((n - 1440) / 19200); }), -120);
 }
 
-TEST(Automation, AChangeThatHadToWaitStillEndsOnTime) {
-    const Signal curve =
-        gainCurve("/engine/fade 300\n0 /master/gain -1\n0.01 /master/gain -2\n0.02 /master/mute 1", 16000);
-    EXPECT_GT(curve[14400], 0.01);
-    EXPECT_EQ(curve[15360], 0);
-    EXPECT_LT(largestStep(curve), 2e-4);
+TEST(Automation, AStructureThatHadToWaitStillEndsOnTime) {
+    const std::string setup = "/engine/fade 300\n/layout/edges 500 3000\n/bands/gains -20 0 -20\n";
+    const Signal gains =
+        toneGains(setup + "0 /band/1/edge 510\n0.01 /band/1/edge 520\n0.02 /band/1/edge 2900", 1200, 16000);
+    EXPECT_NEAR(gains[5000], 1, 1e-3);  // it waits for a third of a fade
+    EXPECT_GT(gains[14400], 0.11);
+    EXPECT_NEAR(gains[15360], 0.1, 1e-4);
+    EXPECT_LT(largestStep(gains), 2e-4);
 }
 
 TEST(Automation, ADenseBurstEndsOnItsLastValue) {
@@ -76,7 +66,7 @@ TEST(Automation, ADenseBurstEndsOnItsLastValue) {
         script += atSample(7 * i) + "/master/gain " + std::to_string(i % 2 == 0 ? -20 : 0) + "\n";
     const Signal curve = gainCurve(script, 6000);
     EXPECT_LT(largestStep(curve), 0.003);
-    EXPECT_FLOAT_EQ(curve[5300], 0.1F);
+    EXPECT_NEAR(curve[5300], 0.1, 1e-7);
 }
 
 TEST(Automation, ALongFadeDoesNotOutlastALaterChange) {
@@ -88,21 +78,32 @@ TEST(Automation, ALongFadeDoesNotOutlastALaterChange) {
     EXPECT_GE(*std::min_element(ramped.begin(), ramped.end()), 0);
 }
 
-TEST(Automation, ARampOf60DbASecondHasRippleUnder70Dbc) {
-    constexpr double start = 1234;
-    for (const double dbPerSecond : {60, 10}) {
-        Signal curve =
-            gainCurve(atSample(1234) + "/ramp /band/*/gain " + std::to_string(-dbPerSecond / 2) + " 0.5", 28000);
-        for (std::size_t n = 0; n < curve.size(); ++n) {
-            curve[n] /= static_cast<float>(dbToAmplitude(-dbPerSecond * std::clamp((n - start) / 48000, 0.0, 0.5)));
-        }
-        EXPECT_LT(differenceDb(curve, Signal(curve.size(), 1)), -70) << dbPerSecond;  // the peak, so the RMS is lower
+TEST(Automation, ARampsRippleIsUnder86DbcHoweverTheOtherBandsMove) {
+    // Alone; with all others; against half of them; among many speeds; and while an edge ramps.
+    std::string speeds;
+    for (int band = 1; band <= 10; ++band)
+        speeds += atSample(1234) + "/ramp /band/" + std::to_string(band) + "/gain " + std::to_string(3 * band - 28) +
+                  " 0.25\n";
+    const std::string all = atSample(1234) + "/ramp /band/*/gain -15 0.25\n";
+    const std::string against = all + atSample(1234) + "/ramp /band/*[13579]/gain 15 0.25\n";
+    for (const auto& [others, worstDb] : {std::pair{std::string(), -100},
+                                          {all, -100},
+                                          {against, -100},
+                                          {speeds, -86},
+                                          {against + "0 /ramp /band/9/edge 16000 0.3\n", -74}}) {
+        // The filter is sharp enough that the other bands do not reach the tone.
+        const std::string setup = "/engine/window chebyshev:140\n/band/*[13579]/gain 1\n";
+        Signal gains = toneGains(setup + others + atSample(1234) + "/ramp /band/6/gain -15 0.25", 1000, 16000);
+        for (std::size_t n = 0; n < gains.size(); ++n)
+            gains[n] /=
+                static_cast<float>(dbToAmplitude(-60 * std::clamp((static_cast<double>(n) - 1234) / 48000, 0.0, 0.25)));
+        EXPECT_LT(differenceDb(gains, Signal(gains.size(), 1)), worstDb) << others;
     }
 }
 
 TEST(Automation, ASmoothRampIsHalfACosine) {
     const Signal curve = gainCurve("0.01 /ramp /master/gain -12 500 ms smooth", 26000);
-    EXPECT_LT(offFormulaDb(curve, [](double n) { return dbToAmplitude(-12 * hannRise((n - 480) / 24000)); }), -60);
+    EXPECT_LT(offFormulaDb(curve, [](double n) { return dbToAmplitude(-12 * hannRise((n - 480) / 24000)); }), -110);
 }
 
 TEST(Automation, ALaterSetOrRampTakesOverWithNoJump) {
@@ -117,14 +118,18 @@ TEST(Automation, ALaterSetOrRampTakesOverWithNoJump) {
 
 TEST(Automation, ASetElsewhereLeavesARampOnItsCourse) {
     const std::string ramp = "0 /ramp /master/gain -20 0.3\n";
-    EXPECT_LT(differenceDb(gainCurve(ramp + "0.1 /band/2/threshold -30\n0.2 /layout/name bark", 16000),
-                           gainCurve(ramp, 16000)),
-              -120);
+    const std::string setup = "/band/9/edge 10000\n";
+    const Signal curve = gainCurve(ramp + "0.1 /band/2/threshold -30\n0.2 /band/9/edge 9000", 16000, {}, setup);
+    EXPECT_LT(offFormulaDb({curve.begin(), curve.begin() + 15000},
+                           [](double n) { return dbToAmplitude(-20 * std::min(1.0, n / 14400)); }),
+              -90);
 }
 
 TEST(Automation, ALoopRepeatsOnTheSample) {
-    OfflineHost host({}, {48000, 1, 0}, builtInPresets(),
-                     parseScript("/master/mute 0\n0.05 /master/mute 1\n0.1001 /master/mute 1", "test"));
+    OfflineHost host(
+        {}, {48000, 1, 0}, builtInPresets(),
+        parseScript(kUnequalGains + "/band/2/gain 0\n/master/mute 0\n0.05 /master/mute 1\n0.1001 /master/mute 1",
+                    "test"));
     host.controller().apply(std::vector{lineMessage("/script/loop on")}, 1);
     const Signal ones(30000, 1);
     Signal output(ones.size());
@@ -134,8 +139,8 @@ TEST(Automation, ALoopRepeatsOnTheSample) {
     for (const int pass : {1, 4}) {
         const std::size_t start = host.latency() + std::lround(pass * 4804.8);
         EXPECT_EQ(output[start], 0);
-        EXPECT_NEAR(output[start + 480], 0.5, 1e-6);
-        EXPECT_EQ(output[start + 2000], 1);
+        EXPECT_NEAR(output[start + 480], 0.5, 1e-4);
+        EXPECT_NEAR(output[start + 2000], 1, 1e-4);
     }
 }
 

@@ -70,7 +70,7 @@ TEST_F(Control, BadMessagesChangeNothingAndGetAReason) {
     };
     send("/layout/name octave");
     for (const auto& [message, reason] : cases) {
-        if (message.address == "/engine/hop") send("/engine/taps 32767");
+        if (message.address == "/engine/hop") send("/engine/taps 131071"), send("/layout/softness 0");
         EXPECT_THAT(refusalOf({message}), HasSubstr(reason)) << formatLine(message);
     }
 }
@@ -211,17 +211,50 @@ TEST_F(Control, AFailedRunOfLearningKeepsTheOldProfile) {
     EXPECT_NEAR(number("/band/10/threshold"), learned.bands[9].thresholdDb + 6.02, 0.01);
 }
 
-TEST(Cost, WhatWouldNotFitIsRefused) {
-    Controller big({}, {48000, 64, 8}, builtInPresets(), Pace::offline);
+TEST(Cost, WhatWouldNotFitIsRefusedWithTheSettingToChange) {
+    Controller live({}, {48000, 32, 0}, builtInPresets(), Pace::realTime);
+    const auto apply = [](Controller& controller, const std::string& lines) {
+        std::vector<Message> messages;
+        for (const ScriptLine& line : parseScript(lines, "test").untimed) messages.push_back(line.message);
+        controller.apply(messages, 1);
+    };
+    live.setPeriod(256);
+    EXPECT_THAT([&] { apply(live, "/layout/name third-octave\n/engine/taps 63\n/engine/hop 16\n/gate/enable 1"); },
+                testing::ThrowsMessage<Refusal>(AllOf(HasSubstr("of a core"), HasSubstr("/engine/hop to 64"))));
+    Controller offline({}, {48000, 64, 32}, builtInPresets(), Pace::offline);
     EXPECT_THAT(
-        [] {
-            Controller(settingsFrom("/engine/taps 131071\n/engine/hop 16"), {48000, 64, 32}, builtInPresets(),
-                       Pace::realTime);
+        [&] {
+            apply(offline,
+                  "/engine/taps 131071\n/layout/name mel:99\n/layout/softness 0\n/gate/enable 1\n/gate/link 0");
         },
-        testing::ThrowsMessage<Refusal>(HasSubstr("use fewer taps")));
-    const std::vector<Message> huge{lineMessage("/engine/taps 131071"), lineMessage("/gate/enable 1"),
-                                    lineMessage("/gate/link 0")};
-    EXPECT_THAT([&] { big.apply(huge, 1); }, testing::ThrowsMessage<Refusal>(HasSubstr(" MB")));
+        testing::ThrowsMessage<Refusal>(HasSubstr(" MB")));
+}
+
+TEST(Cost, TheRateAndThePeriodCount) {
+    const Settings settings = settingsFrom("/preset/load denoise\n/gate/link 0");
+    const auto fits = [&](double rateHz, std::size_t period) {
+        try {
+            checkLimits(settings, nullptr, {{rateHz, 32, 0}, period});
+            return true;
+        } catch (const std::invalid_argument& error) {
+            EXPECT_THAT(error.what(), HasSubstr("/gate/"));
+            return false;
+        }
+    };
+    EXPECT_TRUE(fits(48000, 128));
+    EXPECT_FALSE(fits(48000, 16));
+    EXPECT_FALSE(fits(192000, 128));
+}
+
+TEST(Cost, WhatIsPlayingOverTheLimitCanStillBeAdjustedButNotMadeDearer) {
+    Controller live(
+        settingsFrom("/engine/taps 131071\n/engine/hop 16\n/gate/enable 1\n/layout/softness 0\n/layout/name bark"), {},
+        builtInPresets(), Pace::realTime);
+    for (const char* line : {"/band/1/gain 3", "/master/mute 1", "/band/3/edge 310"})
+        live.apply({lineMessage(line)}, 1);
+    EXPECT_THROW(live.apply({lineMessage("/gate/link 0")}, 1), Refusal);
+    live.apply({lineMessage("/engine/hop 32")}, 1);
+    EXPECT_EQ(live.settings()->hop, 32);
 }
 
 }  // namespace

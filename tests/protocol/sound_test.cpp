@@ -57,6 +57,7 @@ TEST(Sound, TheOutputIsTheConvolutionWithTheBanksFilter) {
 
 TEST(Sound, TheImpulseResponseIsSymmetricAboutTheLatency) {
     const Signal response = render(kZigZag, impulse(10001, 5000));
+    EXPECT_NEAR(responseDb(response, 1000), -6, 0.01);
     EXPECT_LT(differenceDb(response, Signal(response.rbegin(), response.rend())), -130);
     EXPECT_EQ(OfflineHost({}, {}, builtInPresets(), std::nullopt).latency(), 4351U);
 }
@@ -69,20 +70,20 @@ TEST(Sound, ASixDbStepLeavesNoClick) {
                                "/band/6/gain 6\n0.1201 /master/bypass 1", "0.1201 /master/gain -6"}) {
         const Signal output = render(script, tone);
         EXPECT_NEAR(std::abs(rmsDb({&output[4320], 960}) - rmsDb({&output[7680], 960})), 6, 0.05) << script;
-        EXPECT_LT(peakAbove4kHzDb(output), -110) << script;
+        EXPECT_LT(peakAbove4kHzDb(output), -115) << script;
     }
 }
 
 TEST(Sound, AStreamOfFaderStepsIsSmooth) {
-    for (const char* fade : {"/engine/fade 0\n", "/engine/fade 20\n"}) {
-        std::string script = fade;
+    for (const auto& [fade, mostDb] : {std::pair{"/engine/fade 0\n", -100}, {"/engine/fade 20\n", -130}}) {
+        std::string script = fade + std::string("/band/6/gain -1\n");
         for (int step = 1; step <= 24; ++step) {
             script +=
                 std::to_string(0.1 + 0.005 * step) + " /band/6/gain " + std::to_string(std::abs(step - 12) - 12) + "\n";
         }
         const Signal output = render(script, sine(18000, 1000, -12));
-        EXPECT_LT(rmsDb({&output[7920], 480}), -20);
-        EXPECT_LT(peakAbove4kHzDb(output), -85) << fade;
+        EXPECT_NEAR(rmsDb({&output[8160], 480}), -22, 2);
+        EXPECT_LT(peakAbove4kHzDb(output), mostDb) << fade;
     }
 }
 
@@ -108,6 +109,7 @@ TEST(Sound, SplitsSumToTheMainOutputWhileAnEdgeMoves) {
         "/preset/load crossover\n/bands/gains 3 -6 2\n0.05 /ramp /band/1/edge 900 0.2\n0.1 /band/3/gain -4\n0.2 "
         "/gate/enable 1",
         noise(16000), {64, 48000, 3});
+    EXPECT_GT(rmsDb(outputs[2]), -30);
     EXPECT_LT(differenceDb(sumOfSplits(outputs), outputs[0]), -120);
 }
 
@@ -128,6 +130,7 @@ TEST(Sound, BypassLeavesTheSplitsAndMuteSilencesAll) {
     const auto plain = renderOutputs(lines, input, {256, 48000, 3});
     const auto bypassed = renderOutputs(lines + "/master/bypass 1", input, {256, 48000, 3});
     EXPECT_EQ(bypassed[0], input);
+    EXPECT_NEAR(rmsDb(plain[3]), rmsDb(input) - 6.6, 0.3);
     EXPECT_EQ(bypassed[3], plain[3]);
     for (const Signal& output : renderOutputs(lines + "/master/bypass 1\n/master/mute 1", input, {256, 48000, 3}))
         EXPECT_LT(peakDb(output), -300);
@@ -135,6 +138,7 @@ TEST(Sound, BypassLeavesTheSplitsAndMuteSilencesAll) {
 
 TEST(Sound, SoloSilencesTheOthersAndSplitZeroIsNoSplit) {
     const Signal input = noise(3000);
+    EXPECT_NEAR(rmsDb(render("/band/9/solo 1", input)), rmsDb(input) - 6.7, 0.7);
     EXPECT_EQ(render("/band/4/solo 1", input), render("/band/*/mute 1\n/band/4/mute 0", input));
     const auto outputs = renderOutputs("/preset/load crossover\n/band/1/split 0\n/band/2/split 1\n/band/3/split 1",
                                        input, {256, 48000, 2});
@@ -150,6 +154,7 @@ TEST(Sound, BadSamplesAreTakenAsSilence) {
         bad[at] = value;
         clean[at] = 0;
     }
+    EXPECT_GT(rmsDb(render(kZigZag, bad)), -10);
     for (const std::string gate : {"", "/gate/enable 1"})
         EXPECT_EQ(render(kZigZag + gate, bad), render(kZigZag + gate, clean));
 }

@@ -73,8 +73,9 @@ public:
 
     Instant now() const override { return time; }
     void wake() override {}
+    double controlBudgetSeconds() const override { return budgetSeconds; }
     std::string name() const override { return "test"; }
-    AudioStatus audioStatus() const override { return {onJack, 240}; }
+    AudioStatus audioStatus() const override { return {onJack, 240, 0, 0, callbacks}; }
     Frame frameAt(Timetag tag) const override { return std::llround(secondsBetween(0, tag) * 48000); }
     std::uint32_t jackFrameOf(Frame frame) const override { return frame + 1000; }
     void submit(Score score) override { engine.submit(score); }
@@ -85,6 +86,8 @@ public:
 
     Instant time{std::chrono::hours(1)};
     bool onJack = true;
+    double budgetSeconds = 0;
+    CallbackCounts callbacks;
     std::promise<void> disk;
     PresetLibrary presets;
     Controller controller{Settings{.taps = 255}, {48000, 1, 0}, presets, Pace::realTime};

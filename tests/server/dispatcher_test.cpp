@@ -222,6 +222,58 @@ TEST_F(DispatcherTest, ASlowMeterSubscriptionMissesNoPeak) {
     EXPECT_FALSE(engine.tap().isOpen());
 }
 
+TEST_F(DispatcherTest, ALongScriptIsCheckedWhileOthersAreServedAndItsSenderKeepsItsOrder) {
+    budgetSeconds = 100;  // only its size sends it to the other thread
+    play(0.01);
+    std::string script;
+    for (int line = 0; line < 8000; ++line) script += "0 /band/1/gain -" + std::to_string(line % 7) + "\n";
+    for (const std::string ending : {"0 /band/11/gain 0", "0 /band/2/gain -3"}) {
+        ann.client.receivePacket(encodeMessage({"/script/load", {script + ending}}));
+        for (const char* line : {"/script/play", "/ping"}) ann.client.receiveLine(line);
+        bob.client.receiveLine("/master/gain -1");
+        bob.client.receiveLine("/ping");
+        EXPECT_EQ(bob.take(), Lines{"/pong"});
+        EXPECT_EQ(ann.take(), Lines{});
+        while (ann.client.owesReplies()) pass(1ms);
+        if (ending.ends_with("-3")) break;
+        EXPECT_THAT(ann.take(),
+                    ElementsAre(HasSubstr("script:8001: /band/11/gain"), HasSubstr("no script is loaded"), "/pong"));
+    }
+    EXPECT_EQ(ann.take(), Lines{"/pong"});
+    play(0.2);
+    EXPECT_EQ(bob.say("/band/2/gain"), Lines{"/band/2/gain -3"});
+    EXPECT_EQ(bob.say("/master/gain"), Lines{"/master/gain -1"});
+}
+
+TEST_F(DispatcherTest, AChangeThatUsesUpItsTimeIsFinishedElsewhereUnlessAnotherComesBetween) {
+    budgetSeconds = 1e-9;
+    play(0.01);
+    std::vector<Message> bundle(100, {"/layout/name", {std::string("mel:1024")}});
+    for (const bool isInterrupted : {true, false}) {
+        ann.client.receivePacket(encodeBundle(kImmediately, bundle));
+        EXPECT_EQ(controller.settings()->bands.size(), 10U);
+        if (isInterrupted) dispatcher.replaceSettings(*controller.settings());
+        while (ann.client.owesReplies()) pass(1ms);
+        EXPECT_EQ(controller.settings()->bands.size(), isInterrupted ? 10U : 1024U);
+        EXPECT_EQ(ann.take().size(), isInterrupted ? 1U : 0U);
+    }
+}
+
+TEST_F(DispatcherTest, CallbacksThatKeepRunningLateAreReportedWithTheSettingToChange) {
+    ann.say("/engine/taps 65535");
+    const auto afterSecondsWith = [&](int seconds, std::uint64_t late) {
+        for (; seconds > 0; --seconds) {
+            callbacks = {callbacks.all + 200, callbacks.late + late};
+            pass(1001ms);
+        }
+        return textFrom(dispatcher.read({findParameter("/status/overload")}).at(0));
+    };
+    EXPECT_EQ(afterSecondsWith(5, 1), "");
+    EXPECT_EQ(afterSecondsWith(1, 50), "");
+    EXPECT_THAT(afterSecondsWith(1, 50), AllOf(HasSubstr("period of 240"), HasSubstr("/engine/taps to 16383")));
+    EXPECT_EQ(afterSecondsWith(2, 0), "");
+}
+
 TEST_F(DispatcherTest, ARecordingTimesEachChangeInTheInput) {
     play(0.09);  // to frame 4800; the latency is 383, so the input being heard is 4417, and the hop before it 4352
     EXPECT_THAT(ann.say("/record/enable on"), Contains("/record/line \"/engine/taps 255\""));

@@ -11,6 +11,7 @@
 #include "clients/cli/remote/commands.hpp"
 #include "clients/cli/remote/connection.hpp"
 #include "clients/cli/remote/stop_signals.hpp"
+#include "protocol/automation/transcript.hpp"
 #include "protocol/files/whole_file.hpp"
 #include "protocol/parameters/parameter.hpp"
 
@@ -66,11 +67,23 @@ private:
     int descriptor_ = -1;
 };
 
+/// Warns at once where the script cannot hold what is heard, and throws if the daemon has ended the recording.
 std::string recordedLines(std::span<const Message> messages) {
     std::string lines;
     for (const Message& message : messages) {
-        if (message.address == "/record/line" && !message.arguments.empty())
-            lines += textFrom(message.arguments[0]) + '\n';
+        if (message.address == "/error" && message.arguments.size() == 2)
+            throw std::runtime_error(textFrom(message.arguments[1]));
+        if (message.address != "/record/line" || message.arguments.empty()) continue;
+        const std::string line = textFrom(message.arguments[0]);
+        if (line.starts_with(kLatencyComment)) {
+            std::cerr
+                << "bandsplit: warning: a script cannot change the latency, so from here on the take goes without: "
+                << line.substr(kLatencyComment.size()) << '\n';
+        }
+        if (line.starts_with(kFadeComment))
+            std::cerr << "bandsplit: warning: the take starts within a fade, which it cannot hold: "
+                      << line.substr(kFadeComment.size()) << '\n';
+        lines += line + '\n';
     }
     return lines;
 }

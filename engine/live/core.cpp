@@ -1,0 +1,26 @@
+#include "engine/live/core.hpp"
+
+namespace bandsplit {
+
+void Core::prepareValues(const Plan& plan, CorePlan& prepared) {
+    const std::size_t bands = plan.settings->bands.size();
+    prepared.values = valuesByBands_[bands].lock();
+    if (prepared.values) return;
+    prepared.values =
+        std::make_shared<VoiceValuesOfSlots>(VoiceValuesOfSlots{std::vector(Mixer::kVoices, VoiceValues(bands))});
+    valuesByBands_[bands] = prepared.values;
+}
+
+void Core::applyMaster(std::span<float* const> outputs, std::size_t offset, std::size_t frames) const {
+    for (std::size_t i = 0; i < outputs.size(); ++i) {
+        if (outputs[i] == nullptr) continue;
+        if (i < histories_.size()) {
+            mixer_.master().processMain({outputs[i], frames}, histories_[i].latest(frames, geometry_.latency()),
+                                        offset);
+        } else {
+            mixer_.master().processSplit({outputs[i], frames}, offset);
+        }
+    }
+}
+
+}  // namespace bandsplit

@@ -1,0 +1,50 @@
+#include "engine/live/detail/frame_filters.hpp"
+
+#include <algorithm>
+#include <utility>
+
+namespace bandsplit {
+
+void FilterFolder::fold(const Bank& bank, std::span<const float> gains, Convolver& convolver, ConvolverFilter& filter) {
+    const std::size_t reach = bank.fold(gains, halfFilter_.data(), scratch_);
+    convolver.setFilter(filter, {halfFilter_.data(), reach + 1});
+}
+
+void FilterFolder::foldBand(const Bank& bank, std::size_t band, Convolver& convolver, ConvolverFilter& filter) {
+    alone_[band] = 1;
+    fold(bank, std::span(alone_).first(bank.bands()), convolver, filter);
+    alone_[band] = 0;
+}
+
+FoldedFilters::FoldedFilters(const ConvolverShape& shape, std::size_t channels, std::size_t count)
+    : folded_(count, {ConvolverFilter(shape, channels), std::vector<float>(kMaxBands)}) {}
+
+void FoldedFilters::forget() {
+    for (Folded& folded : folded_) folded.isValid = false;
+}
+
+ConvolverFilter& FoldedFilters::of(const Bank& bank, std::span<const float> gains, const ConvolverFilter* kept,
+                                   FilterFolder& folder, Convolver& convolver) {
+    for (Folded& folded : folded_) {
+        if (folded.isValid && std::equal(gains.begin(), gains.end(), folded.gains.begin())) return folded.filter;
+    }
+    Folded& spare = &folded_.front().filter == kept ? folded_.back() : folded_.front();
+    std::ranges::copy(gains, spare.gains.begin());
+    spare.isValid = true;
+    folder.fold(bank, gains, convolver, spare.filter);
+    return spare.filter;
+}
+
+BandSignal::BandSignal(const Geometry& geometry, const ConvolverShape& shape)
+    : filter_(shape, geometry.format.channels),
+      stride_(alignedCount<float>(geometry.hop)),
+      hops_(geometry.format.channels * stride_),
+      filteredAt_(geometry.format.channels, -1) {}
+
+const float* BandSignal::hop(Convolver& convolver, std::size_t channel, Frame blockStart) {
+    float* samples = &hops_[channel * stride_];
+    if (std::exchange(filteredAt_[channel], blockStart) != blockStart) convolver.filterHop(filter_, channel, samples);
+    return samples;
+}
+
+}  // namespace bandsplit

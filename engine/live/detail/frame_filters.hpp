@@ -1,0 +1,62 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "engine/bank/bank.hpp"
+#include "engine/convolve/convolver.hpp"
+
+// The filters that a voice of the FFT filter bank plays through. Only their constructors allocate.
+namespace bandsplit {
+
+/// Folds gains into a filter of a convolver. One thread only.
+class FilterFolder {
+public:
+    explicit FilterFolder(std::size_t taps) : scratch_(taps), halfFilter_(taps / 2 + 1), alone_(kMaxBands) {}
+
+    void fold(const Bank& bank, std::span<const float> gains, Convolver& convolver, ConvolverFilter& filter);
+    void foldBand(const Bank& bank, std::size_t band, Convolver& convolver, ConvolverFilter& filter);
+
+private:
+    Bank::Scratch scratch_;
+    AlignedBuffer<float> halfFilter_;
+    std::vector<float> alone_;
+};
+
+/// One or two filters, each remembered by the gains that it was folded from. Under a gate two take turns.
+class FoldedFilters {
+public:
+    FoldedFilters(const ConvolverShape& shape, std::size_t channels, std::size_t count);
+
+    void forget();
+    /// The filter for these gains. If it has to be folded, it does not take the place of `kept`.
+    ConvolverFilter& of(const Bank& bank, std::span<const float> gains, const ConvolverFilter* kept,
+                        FilterFolder& folder, Convolver& convolver);
+
+private:
+    struct Folded {
+        ConvolverFilter filter;
+        std::vector<float> gains;
+        bool isValid = false;
+    };
+
+    std::vector<Folded> folded_;
+};
+
+/// One band alone. However many outputs and voices want it in a hop, it is filtered once.
+class BandSignal {
+public:
+    BandSignal(const Geometry& geometry, const ConvolverShape& shape);
+
+    ConvolverFilter& filter() { return filter_; }
+    /// `blockStart` names the hop.
+    const float* hop(Convolver& convolver, std::size_t channel, Frame blockStart);
+
+private:
+    ConvolverFilter filter_;
+    std::size_t stride_;
+    AlignedBuffer<float> hops_;
+    std::vector<Frame> filteredAt_;
+};
+
+}  // namespace bandsplit

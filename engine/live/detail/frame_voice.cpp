@@ -1,0 +1,221 @@
+#include "engine/live/detail/frame_voice.hpp"
+
+#include <algorithm>
+
+#include "engine/dsp/vector_kernels.hpp"
+
+namespace bandsplit {
+
+FrameWorkspace::FrameWorkspace(const Geometry& shape, std::span<const History> input)
+    : geometry(shape),
+      histories(input),
+      gateWorksAhead(gateGeometry(shape).gateLag > 0),
+      convolver(shape, input),
+      folder(shape.taps),
+      hannRise(shape.hop),
+      bandGains(kMaxBands),
+      weights(shape.hop),
+      scratch(2 * shape.hop),
+      sound(shape.hop),
+      otherFrame(shape.hop) {
+    if (const std::optional<Geometry> shorter = shortGeometry(shape)) shortConvolver.emplace(*shorter, input);
+    Slope{0, static_cast<Frame>(shape.hop)}.fill(hannRise, 0);
+}
+
+OutputHops::OutputHops(const Geometry& geometry)
+    : channels_(geometry.format.channels),
+      stride_(alignedCount<float>(geometry.hop)),
+      samples_(geometry.format.outputs() * stride_) {}
+
+FrameVoice::FrameVoice(const Geometry& geometry, const FrameWork& work)
+    : outputs_(1 + geometry.format.splits),
+      groups_(work.groups),
+      layers_(work.limits, geometry.format.rateHz),
+      lastPassed_(work.isGated ? groups_ * kMaxBands : 0),
+      thisPassed_(lastPassed_),
+      nextPassed_(work.isGated ? kMaxBands : 0) {
+    const ConvolverShape shape(work.foldsShort ? *shortGeometry(geometry) : geometry);
+    routes_.resize((1 + work.limits.layers) * outputs_ * groups_,
+                   {FoldedFilters(shape, geometry.format.channels / groups_, work.isGated ? 2 : 1)});
+    loneSignals_.resize(GainLayers::kMaxLoneBands, BandSignal(geometry, shape));
+}
+
+void FrameVoice::start(const Voice& voice, std::size_t slot, const Voice* predecessor, const Block& block,
+                       FrameWorkspace& shared) {
+    plan_ = &framePlanOf(voice);
+    slot_ = slot;
+    bands_ = voice.values->bands();
+    std::bitset<kMaxBands> longBands;
+    for (const std::size_t band : plan_->work.longBands) longBands.set(band);
+    layers_.restart(longBands);
+    foldedLoneBands_.fill(std::nullopt);
+    for (Route& route : routes_) {
+        route.filters.forget();
+        route.newest = nullptr;
+    }
+    if (!plan_->gates) return;
+
+    const bool takesOver = predecessor != nullptr && framePlanOf(*predecessor).gates;
+    takesOver ? plan_->gates->takeOver(slot, *plan_->gateDesign, *voice.predecessor)
+              : plan_->gates->start(slot, *plan_->gateDesign);
+    gateValuesAt_ = -1;
+    moveGateValues(voice, block.end, shared);
+    for (std::size_t group = 0; group < groups_; ++group) readGate(voice, group, gateRow(thisPassed_, group));
+    // A gate that works ahead has handed over this block's gains. One with no past has yet to find them.
+    if (!takesOver && shared.gateWorksAhead) plan_->gates->step(slot, shared.histories);
+}
+
+void FrameVoice::moveGateValues(const Voice& voice, Frame frame, FrameWorkspace& shared) {
+    if (gateValuesAt_ > voice.values->gateRestsFrom()) return;
+    voice.values->readGate(gateValuesAt_ = frame, shared.gateValues);
+    plan_->gates->setValues(slot_, shared.gateValues);
+}
+
+void FrameVoice::readGate(const Voice& voice, std::size_t group, std::span<float> passed) const {
+    std::ranges::copy(plan_->gates->gains(slot_, group), passed.begin());
+    if (!voice.plan->settings->gate.listen) return;
+    for (float& share : passed) share = 1 - share;
+}
+
+ConvolverFilter& FrameVoice::filterFor(const Voice& voice, std::size_t layer, std::size_t output, std::size_t group,
+                                       std::span<const float> passed, FrameWorkspace& shared) {
+    Route& way = route(layer, output, group);
+    const bool isUnchanged = std::exchange(way.layersRevision, layers_.revision()) == layers_.revision();
+    if (passed.empty() && isUnchanged && way.newest != nullptr) return *way.newest;
+
+    const std::span<float> gains(shared.bandGains.data(), bands_);
+    std::ranges::copy(layer == 0 ? layers_.rest() : layers_.shares(layer - 1), gains.begin());
+    if (!passed.empty()) kernels::multiply(gains.data(), gains.data(), passed.data(), bands_);
+    voice.plan->keepBandsOf(output, gains);
+    way.newest = &way.filters.of(*voice.plan->bank, gains, way.newest, shared.folder, convolver(shared));
+    return *way.newest;
+}
+
+void FrameVoice::renderLayer(const Voice& voice, std::size_t layer, OutputSet wanted, bool isFirst,
+                             std::span<const float> weights, FrameWorkspace& shared, OutputHops& hops) {
+    const std::size_t hop = shared.geometry.hop;
+    Convolver& filtering = convolver(shared);
+    for (std::size_t output = 0; output < outputs_; ++output) {
+        for (std::size_t group = 0; group < groups_ && wanted[output]; ++group) {
+            const bool isGated = plan_->work.isGated;
+            ConvolverFilter& last = filterFor(voice, layer, output, group,
+                                              isGated ? gateRow(lastPassed_, group) : std::span<float>(), shared);
+            ConvolverFilter& next =
+                isGated ? filterFor(voice, layer, output, group, gateRow(thisPassed_, group), shared) : last;
+            for (std::size_t channel = group; channel < shared.histories.size(); channel += groups_) {
+                float* mix = hops.of(output, channel);
+                float* sound = weights.empty() ? mix : shared.sound.data();
+                filtering.filterHop(last, channel, sound);
+                if (&next != &last) {
+                    filtering.filterHop(next, channel, shared.otherFrame.data());
+                    kernels::blend(sound, shared.otherFrame.data(), shared.hannRise.data(), hop);
+                }
+                if (!weights.empty())
+                    (isFirst ? kernels::multiply : kernels::addProduct)(mix, sound, weights.data(), hop);
+            }
+        }
+    }
+}
+
+void FrameVoice::renderBand(const Voice& voice, std::size_t band, BandSignal& signal, Convolver& convolver,
+                            const Block& block, OutputSet wanted, FrameWorkspace& shared, OutputHops& hops) {
+    const std::size_t hop = shared.geometry.hop;
+    voice.values->gain(band).fill(shared.weights, {block.start}, shared.scratch);
+    const float folded = layers_.rest()[band];
+    for (float& weight : shared.weights) weight -= folded;
+    if (!voice.weights.empty())
+        kernels::multiply(shared.weights.data(), shared.weights.data(), voice.weights.data(), hop);
+    const std::size_t split = voice.plan->splitOf[band];
+    for (std::size_t group = 0; group < groups_; ++group) {
+        const float* weights = shared.weights.data();
+        if (plan_->work.isGated) {
+            const float last = gateRow(lastPassed_, group)[band];
+            const float rise = gateRow(thisPassed_, group)[band] - last;
+            for (std::size_t i = 0; i < hop; ++i) shared.sound[i] = weights[i] * (last + rise * shared.hannRise[i]);
+            weights = shared.sound.data();
+        }
+        for (std::size_t channel = group; channel < shared.histories.size(); channel += groups_) {
+            const float* samples = signal.hop(convolver, channel, block.start);
+            if (wanted[0]) kernels::addProduct(hops.of(0, channel), samples, weights, hop);
+            if (split > 0 && wanted[split]) kernels::addProduct(hops.of(split, channel), samples, weights, hop);
+        }
+    }
+}
+
+void FrameVoice::moveGains(const Voice& voice, const Block& block, std::optional<Frame> heldAt) {
+    heldAt ? layers_.holdAt(*voice.values, *heldAt) : layers_.update(*voice.values, block);
+}
+
+void FrameVoice::render(const Voice& voice, const Block& block, OutputSet wanted, bool isFirst, FrameWorkspace& shared,
+                        OutputHops& hops) {
+    if (plan_->gates) {
+        if (!shared.gateWorksAhead) {
+            moveGateValues(voice, block.end, shared);
+            plan_->gates->step(slot_, shared.histories);
+        }
+        lastPassed_.swap(thisPassed_);
+        for (std::size_t group = 0; group < groups_; ++group) readGate(voice, group, gateRow(thisPassed_, group));
+    }
+    renderLayer(voice, 0, wanted, isFirst, voice.weights, shared, hops);
+    if (voice.plan->listensToNoGate()) return;
+
+    for (std::size_t layer = 0; layer < layers_.layers(); ++layer) {
+        voice.values->gain(layers_.leader(layer)).fill(shared.weights, {block.start}, shared.scratch);
+        if (!voice.weights.empty())
+            kernels::multiply(shared.weights.data(), shared.weights.data(), voice.weights.data(),
+                              shared.weights.size());
+        renderLayer(voice, 1 + layer, wanted, false, shared.weights, shared, hops);
+    }
+    for (std::size_t index = 0; index < loneSignals_.size(); ++index) {
+        const std::optional<std::size_t> band = layers_.loneBands()[index];
+        if (!band) continue;
+        if (std::exchange(foldedLoneBands_[index], band) != band)
+            shared.folder.foldBand(*voice.plan->bank, *band, convolver(shared), loneSignals_[index].filter());
+        renderBand(voice, *band, loneSignals_[index], convolver(shared), block, wanted, shared, hops);
+    }
+    for (std::size_t index = 0; index < plan_->longBands.size(); ++index)
+        renderBand(voice, plan_->work.longBands[index], *plan_->longBands[index], shared.convolver, block, wanted,
+                   shared, hops);
+}
+
+void FrameVoice::offerWorkAhead(const Voice& voice, const Block& block, OutputSet wanted, FrameWorkspace& shared,
+                                WorkSpreader& spreader) {
+    const FrameWork& work = plan_->work;
+    const std::size_t channels = shared.histories.size();
+    const bool stepsGate = plan_->gates && shared.gateWorksAhead;
+    if (stepsGate) {
+        Gates& gates = *plan_->gates;
+        spreader.offer(0, [&] { moveGateValues(voice, block.end + block.frames(), shared); });
+        for (std::size_t channel = 0; channel < channels; ++channel) {
+            const double ns = work.hearNs + (gates.hearsSlowBandsNext(slot_, channel) ? work.hearSlowNs : 0);
+            spreader.offer(ns, [&] { gates.hearChannel(slot_, channel, shared.histories); });
+        }
+        for (std::size_t group = 0; group < groups_; ++group)
+            spreader.offer(work.stepGroupNs, [&] { gates.stepGroup(slot_, group, shared.histories); });
+    }
+    const auto offerFilter = [&](Convolver& filtering, ConvolverFilter* const& filter, std::size_t first,
+                                 std::size_t step) {
+        for (std::size_t channel = first; channel < channels; channel += step)
+            spreader.offer(filtering.nextHopNs(channel), [&] { filtering.prepareNextHop(*filter, channel); });
+    };
+    for (std::size_t layer = 0; layer <= layers_.layers() && !voice.plan->listensToNoGate(); ++layer) {
+        for (std::size_t output = 0; output < outputs_; ++output) {
+            for (std::size_t group = 0; group < groups_ && wanted[output]; ++group) {
+                offerFilter(convolver(shared), route(layer, output, group).newest, group, groups_);
+                if (!stepsGate) continue;
+                // A split has only some of the bands.
+                spreader.offer(work.foldNs / (output == 0 ? 1 : 2), [&] {
+                    readGate(voice, group, gateRow(nextPassed_, 0));
+                    filterFor(voice, layer, output, group, gateRow(nextPassed_, 0), shared);
+                });
+                offerFilter(convolver(shared), route(layer, output, group).newest, group, groups_);
+            }
+        }
+    }
+    for (std::size_t index = 0; index < loneSignals_.size(); ++index) {
+        if (layers_.loneBands()[index]) offerFilter(convolver(shared), &loneSignals_[index].filter(), 0, 1);
+    }
+    for (const auto& signal : plan_->longBands) offerFilter(shared.convolver, &signal->filter(), 0, 1);
+}
+
+}  // namespace bandsplit

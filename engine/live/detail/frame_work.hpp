@@ -1,0 +1,41 @@
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <vector>
+
+#include "engine/convolve/convolver.hpp"
+#include "engine/live/detail/gain_layers.hpp"
+
+// How the FFT filter bank arranges its work for given settings. The cost model counts the same arrangement.
+namespace bandsplit {
+
+/// The first callbacks of a hop have the work that cannot be done ahead.
+inline constexpr double kShareOfHopWithoutWorkAhead = 0.25;
+
+/// With a gateLag, if the filter is so long that the gate does not miss the newest hop. It can then work ahead.
+Geometry gateGeometry(const Geometry& geometry);
+
+/// A gate folds a new filter in every hop, which costs as much as the filter is long. With a long filter only the
+/// lowest bands use that length. So those sound through filters of their own, and the others fold into a short filter.
+/// This is the short filter's geometry, at the same latency; nothing if the filter is not long enough to gain by it.
+std::optional<Geometry> shortGeometry(const Geometry& geometry);
+
+/// One set of settings, as the FFT filter bank runs it.
+struct FrameWork {
+    FrameWork(const Settings& settings, const Geometry& geometry, const BandShapes& shapes);
+
+    bool isGated;
+    std::size_t groups;  // of channels, each with filters of its own
+    GainLayers::Limits limits;
+    bool foldsShort = false;
+    std::vector<std::size_t> longBands;  // only if it folds short
+
+    // About how long these take, in ns.
+    double foldNs = 0;       // one filter of all bands, with its transforms
+    double hearNs = 0;       // the gate's detector, for one channel
+    double hearSlowNs = 0;   // and that much more in the hops in which it reads the slow bands
+    double stepGroupNs = 0;  // the gate's law, for one group
+};
+
+}  // namespace bandsplit

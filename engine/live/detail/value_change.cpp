@@ -1,0 +1,119 @@
+#include "engine/live/detail/value_change.hpp"
+
+#include <algorithm>
+
+#include "engine/dsp/vector_kernels.hpp"
+
+namespace bandsplit {
+namespace {
+
+Course::Scale scaleOf(ValueKind kind, bool inFaderTravel = false) {
+    if (inFaderTravel) return Course::Scale::fader;
+    const bool isGain = kind == ValueKind::bandGain || kind == ValueKind::masterGain || kind == ValueKind::gateFloor;
+    return isGain ? Course::Scale::decibels : Course::Scale::plain;
+}
+
+const ValueRamp* rampIn(const Plan* plan, ValueKind kind, std::size_t band) {
+    return plan != nullptr && plan->ramps ? findRamp(*plan->ramps, kind, band) : nullptr;
+}
+
+Course courseOf(const ValueRamp& ramp, Frame notBefore) {
+    return {ramp.from,
+            ramp.to,
+            std::max(ramp.start, notBefore),
+            ramp.end - ramp.start,
+            scaleOf(ramp.kind, ramp.inFaderTravel),
+            ramp.smooth};
+}
+
+}  // namespace
+
+double settingOf(const Settings& settings, ValueKind kind, std::size_t band) {
+    return Course::valueOf(scaleOf(kind), valueIn(settings, kind, band));
+}
+
+void ValueChange::place(MovingValue& value, ValueKind kind, std::size_t band) const {
+    value = MovingValue(settingOf(*after.settings, kind, band));
+    const ValueRamp* ramp = rampIn(&after, kind, band);
+    if (ramp == nullptr) return;
+    const Frame start = fade.block.start;
+    value.follow(courseOf(*ramp, before != nullptr ? fade.start : ramp->start), {fade.block, start, 0});
+}
+
+bool ValueChange::apply(MovingValue& value, ValueKind kind, std::size_t band, float skew) const {
+    const auto set = [&](double target) {
+        if (sets == Sets::fade) value.fadeTo(target, fade, skew);
+        if (sets == Sets::glide) value.glideTo(target, fade);
+        if (sets == Sets::jump) value = MovingValue(target);
+    };
+    const ValueRamp* old = rampIn(before, kind, band);
+    const ValueRamp* ramp = rampIn(&after, kind, band);
+    if (ramp == nullptr) {
+        if (old == nullptr && valueIn(*before->settings, kind, band) == valueIn(*after.settings, kind, band))
+            return false;
+        const double target = settingOf(*after.settings, kind, band);
+        if (old != nullptr && value.restsFrom() <= fade.start && value.at(fade.start) == target) return false;
+        set(target);
+        return true;
+    }
+    if (old != nullptr && *old == *ramp) return false;
+    Course course = courseOf(*ramp, fade.start);
+    const double present = value.courseAt(fade.start);
+    const double from = Course::valueOf(course.scale, course.from);
+    // A fader's position gives its gain back only to within rounding.
+    const bool wasSet =
+        (old == nullptr || old->start != ramp->takesOverFrom) && std::abs(from - present) > 1e-5 * std::abs(from);
+    if (wasSet && sets != Sets::ignore) {
+        set(from);
+    } else if (from != present) {
+        course.from = Course::onScale(course.scale, present);
+    }
+    value.follow(course, fade);
+    return true;
+}
+
+bool ValueChange::applySwitch(MovingValue& value, bool was, bool is) const {
+    if (was == is || sets == Sets::ignore) return false;
+    value.fadeTo(is ? 1 : 0, {fade.block, fade.start, sets == Sets::jump ? 0 : fade.length});
+    return true;
+}
+
+void MutableGain::place(const ValueChange& change, ValueKind kind, std::size_t band, bool isOpen) {
+    change.place(gain, kind, band);
+    open = MovingValue(isOpen ? 1 : 0);
+}
+
+bool MutableGain::apply(const ValueChange& change, ValueKind kind, std::size_t band, bool wasOpen, bool isOpen,
+                        float skew) {
+    const Fade& fade = change.fade;
+    if (wasOpen == isOpen || change.sets != ValueChange::Sets::fade) {
+        const bool isHurried = !isOpen && change.repeatsMute() && open.at(fade.start + fade.length) != 0;
+        const bool hasSwitched = change.applySwitch(open, wasOpen || isHurried, isOpen);
+        return change.apply(gain, kind, band, skew) || hasSwitched;
+    }
+    const bool isSilent = open.restsFrom() <= fade.block.start && !wasOpen;
+    const double target = settingOf(*change.after.settings, kind, band);
+    const bool isSetHigher = rampIn(&change.after, kind, band) == nullptr && target > gain.courseAt(fade.start);
+    if (!isOpen && isSetHigher) {
+        gain.jumpAfter(target, fade);
+    } else {
+        if (isOpen) gain.resume(fade);
+        change.with(isSilent ? ValueChange::Sets::jump : change.sets).apply(gain, kind, band, skew);
+    }
+    return change.applySwitch(open, wasOpen, isOpen);
+}
+
+void MutableGain::fill(std::span<float> values, FrameGrid grid, std::span<float> scratch) const {
+    const std::span<float> opening = scratch.subspan(values.size(), values.size());
+    gain.fill(values, grid, scratch.first(values.size()));
+    if (open.restsFrom() <= grid.first && open.at(grid.first) == 1) return;
+    open.fill(opening, grid, scratch.first(values.size()));
+    kernels::multiply(values.data(), values.data(), opening.data(), values.size());
+}
+
+Frame MutableGain::restsFrom() const {
+    const Frame switched = open.restsFrom();
+    return open.at(switched) == 0 ? switched : std::max(switched, gain.restsFrom());
+}
+
+}  // namespace bandsplit

@@ -1,0 +1,15 @@
+#pragma once
+
+#include "engine/score.hpp"
+
+// What the engine can play. These throw std::invalid_argument with the reason. They are wider than the ranges of the
+// daemon's addresses, since a program may well want more gain than a fader has.
+namespace bandsplit {
+
+void checkSettings(const Settings& settings);
+/// Its settings, and its ramps against them.
+void checkCue(const Cue& cue);
+/// All but what checkCue() checks.
+void checkScore(const Score& score);
+
+}  // namespace bandsplit

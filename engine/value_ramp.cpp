@@ -1,0 +1,60 @@
+#include "engine/value_ramp.hpp"
+
+#include <algorithm>
+
+#include "engine/dsp/decibels.hpp"
+#include "engine/settings.hpp"
+
+namespace bandsplit {
+namespace {
+
+constexpr double kFaderSpanDb = 48;
+constexpr double kFaderKnee = 0.1;
+constexpr double kFaderKneeDb = kFaderSpanDb * (kFaderKnee - 0.5);
+
+template <typename SettingsType>
+auto& memberOfKind(SettingsType& settings, ValueKind kind, std::size_t band) {
+    switch (kind) {
+        case ValueKind::bandGain:
+            return settings.bands[band].gainDb;
+        case ValueKind::bandThreshold:
+            return settings.bands[band].thresholdDb;
+        case ValueKind::masterGain:
+            return settings.masterGainDb;
+        case ValueKind::gateFloor:
+            return settings.gate.floorDb;
+        case ValueKind::gateSharpness:
+            return settings.gate.sharpness;
+        case ValueKind::gateAttack:
+            return settings.gate.attackMs;
+        case ValueKind::gateRelease:
+            return settings.gate.releaseMs;
+        case ValueKind::gateMultiple:
+            break;
+    }
+    return settings.gate.multiple;
+}
+
+}  // namespace
+
+float& valueIn(Settings& settings, ValueKind kind, std::size_t band) { return memberOfKind(settings, kind, band); }
+
+float valueIn(const Settings& settings, ValueKind kind, std::size_t band) { return memberOfKind(settings, kind, band); }
+
+const ValueRamp* findRamp(std::span<const ValueRamp> ramps, ValueKind kind, std::size_t band) {
+    const std::pair key{kind, band};
+    const auto found = std::ranges::lower_bound(ramps, key, {}, &ValueRamp::key);
+    return found != ramps.end() && found->key() == key ? &*found : nullptr;
+}
+
+float faderToDb(double position) {
+    const double db =
+        position >= kFaderKnee ? kFaderSpanDb * (position - 0.5) : kFaderKneeDb + amplitudeToDb(position / kFaderKnee);
+    return std::max(static_cast<float>(db), kSilentDb);
+}
+
+double dbToFader(float db) {
+    return db >= kFaderKneeDb ? db / kFaderSpanDb + 0.5 : kFaderKnee * linearGain(db) / dbToAmplitude(kFaderKneeDb);
+}
+
+}  // namespace bandsplit

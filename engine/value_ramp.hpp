@@ -1,0 +1,55 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <utility>
+
+#include "engine/stream_format.hpp"
+
+namespace bandsplit {
+
+/// The numbers of the Settings that the audio thread moves by itself. Any other change needs a new design.
+enum class ValueKind : std::uint8_t {
+    bandGain,
+    bandThreshold,
+    masterGain,
+    gateFloor,
+    gateSharpness,
+    gateAttack,
+    gateRelease,
+    gateMultiple,
+};
+
+struct Settings;
+
+/// `band` means something only for a band's kinds.
+float& valueIn(Settings& settings, ValueKind kind, std::size_t band);
+float valueIn(const Settings& settings, ValueKind kind, std::size_t band);
+
+/// One value on its way, in the unit that the Settings have for it. One that reaches the engine late starts then, and
+/// still takes as long.
+struct ValueRamp {
+    ValueKind kind = ValueKind::masterGain;
+    std::size_t band = 0;  // 0 unless the kind is a band's
+    double from = 0;
+    double to = 0;
+    Frame start = 0;
+    Frame end = 1;
+    bool smooth = false;         // half a cosine, not a straight line
+    bool inFaderTravel = false;  // `from` and `to` are a fader's positions, not dB
+    /// The start of the ramp that this one takes over from with no set between them, or -1.
+    Frame takesOverFrom = -1;
+
+    std::pair<ValueKind, std::size_t> key() const { return {kind, band}; }
+    bool operator==(const ValueRamp&) const = default;
+};
+
+/// `ramps` are in the order of their keys. Null if that value has none.
+const ValueRamp* findRamp(std::span<const ValueRamp> ramps, ValueKind kind, std::size_t band);
+
+/// dB = 48 (position - 0.5) from 0.1 up. Below that the amplitude falls on a straight line to silence.
+float faderToDb(double position);
+double dbToFader(float db);
+
+}  // namespace bandsplit

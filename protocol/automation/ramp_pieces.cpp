@@ -1,0 +1,68 @@
+#include "protocol/automation/ramp_pieces.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "engine/dsp/decibels.hpp"
+
+namespace bandsplit {
+namespace {
+
+constexpr double kDbPerPiece = 1.0 / 3;
+constexpr double kShortestPieceSeconds = 256 / kReferenceRateHz;
+constexpr double kLongestPieceSeconds = 0.025;
+
+/// A piece lasts at least this many times as long as the work for it, which is taken to be these times.
+constexpr double kPieceOverWork = 8;
+constexpr double kBandNs = 300;
+constexpr double kBandNoiseNs = 8000;  // the noise in it, for the thresholds and for the gate's cells
+constexpr double kEdgeBandNs = 20;     // each moving edge lays all bands out anew
+constexpr double kEdgeTapNs = 0.3;
+constexpr double kGatedEdgeTapNs = 4;
+constexpr double kOutputTapNs = 0.5;
+
+/// The whole move as a change of gain that would be as easy to hear.
+double sizeDb(const Ramps::Ramp& ramp) {
+    constexpr double octaveDb = 32;
+    constexpr double rangeDb = 60;
+    const Parameter& row = *ramp.target.parameter;
+    if (row.inOctaves) return octaveDb * std::abs(std::log2(ramp.to / ramp.from));
+    return std::abs(ramp.to - ramp.from) * rangeDb / (row.highest - row.lowest);
+}
+
+double workSeconds(const Ramps& ramps, const Settings& settings, const Geometry& geometry) {
+    const auto bands = static_cast<double>(settings.bands.size());
+    double edges = 0;
+    for (const Ramps::Ramp& ramp : ramps.all()) {
+        if (ramp.target.parameter->betweenBands) ++edges;
+        if (ramp.target.parameter->address == "/layout/softness") edges += std::min(bands, 16.0);
+    }
+    const GateSettings& gate = settings.gate;
+    const bool weighsNoise = gate.noise || (gate.enable && (gate.law == GateLaw::wiener || gate.adapt));
+    const double tapNs = edges * (gate.enable ? kGatedEdgeTapNs : kEdgeTapNs) +
+                         (edges > 0 ? kOutputTapNs * static_cast<double>(geometry.format.outputs()) : 0);
+    return 1e-9 * (bands * (kBandNs + edges * kEdgeBandNs + (weighsNoise ? kBandNoiseNs : 0)) +
+                   tapNs * static_cast<double>(geometry.taps));
+}
+
+}  // namespace
+
+Frame pieceEnd(const Ramps& ramps, Frame start, const Settings& settings, const StreamFormat& format) {
+    double dbPerFrame = 1e-12;
+    Frame lastEnd = start + 1;
+    for (const Ramps::Ramp& ramp : ramps.all()) {
+        if (!ramp.isInPieces()) continue;
+        dbPerFrame = std::max(dbPerFrame,
+                              (ramp.smooth ? kPi / 2 : 1) * sizeDb(ramp) / static_cast<double>(ramp.end - ramp.start));
+        lastEnd = std::max(lastEnd, ramp.end);
+    }
+    const Geometry geometry(settings, format);
+    const double smoothSeconds =
+        std::clamp(kDbPerPiece / dbPerFrame / format.rateHz, kShortestPieceSeconds, kLongestPieceSeconds);
+    const double seconds = std::max(smoothSeconds, kPieceOverWork * workSeconds(ramps, settings, geometry));
+    const auto block = static_cast<Frame>(geometry.block());
+    const Frame blocks = std::max<Frame>(1, std::llround(seconds * format.rateHz) / block);
+    return std::min(lastEnd, (start / block + blocks) * block);
+}
+
+}  // namespace bandsplit

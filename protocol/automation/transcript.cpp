@@ -9,6 +9,9 @@
 namespace bandsplit {
 namespace {
 
+/// More would take long to rehearse, and the lines for what has changed are then likely fewer.
+constexpr std::size_t kMaxRehearsedMessages = 8;
+
 /// As the script has them. It never learns: it is given the profile instead.
 Settings asInScript(Settings settings, const Settings& opening) {
     settings.taps = opening.taps;
@@ -50,6 +53,7 @@ public:
 
     /// Plays all of them, or none.
     void tryToPlay(const std::vector<Message>& messages) {
+        if (messages.size() > kMaxRehearsedMessages) return;
         ControlState tried = state;
         try {
             applyChange(tried, messages, context_);

@@ -38,6 +38,10 @@ void setTargets(ControlState& state, const std::vector<Target>& targets, const A
     for (const auto& [parameter, band] : targets) {
         if (parameter->role == Role::host && parameter->isWritable())
             throw std::invalid_argument("only a client can send this, untimed");
+        if (parameter->type == Type::command) {  // not copied, since a script is one of these
+            runAction(state, *parameter, arguments, context);
+            continue;
+        }
         if (std::exchange(checkedFor, parameter) != parameter) checked = checkArguments(*parameter, arguments);
         if (parameter->type == Type::trigger && !fromArgument<bool>(checked[0])) continue;
         if (parameter->role == Role::automation) {

@@ -91,6 +91,8 @@ std::optional<std::string_view> StreamDecoder::nextSized() {
     if (pendingBytes() < 4) return std::nullopt;
     const std::size_t size = readBigEndian(pending());
     if (size > kMaxStreamPacketBytes) throw overSizeLimit(false);
+    // Growing by steps would copy a large packet again and again.
+    if (pendingBytes() > kMaxLineBytes) buffer_.reserve(start_ + size + kMaxLineBytes);
     if (pendingBytes() < 4 + size) return std::nullopt;
     const std::string_view packet = pending().substr(4, size);
     start_ += 4 + size;

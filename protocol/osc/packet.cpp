@@ -17,6 +17,7 @@ namespace bandsplit {
 namespace {
 
 constexpr std::string_view kBundleMark("#bundle\0", 8);
+constexpr std::size_t kMaxTextCopiedBytes = 65536;
 constexpr std::uint64_t kSecondsFrom1900To1970 = 2208988800;
 
 struct FreeLoMessage {
@@ -133,6 +134,12 @@ private:
         for (const char type : std::string_view(types).substr(1)) fields.skipArgument(type);
         if (!fields.rest.empty()) fields.refuse("the message has bytes after its last argument");
 
+        // A script may have many megabytes, which liblo would copy twice more.
+        if (types == ",s" && values.size() > kMaxTextCopiedBytes) {
+            Arguments text;
+            text.emplace_back(std::string(values.substr(0, values.find('\0'))));
+            return text;
+        }
         std::erase_if(types, [](char type) { return type == '[' || type == ']'; });  // liblo has no arrays
         std::string flat;
         appendOscString(flat, "/");

@@ -244,12 +244,20 @@ def scripts():
     report("script of 1,000,000 lines / 10 of 100,000", long["seconds"], 10 * short["seconds"], "s", None)
 
 
+def run_script(name):
+    subprocess.run([sys.executable, HERE / name], env=os.environ | {"BANDSPLIT_BUILD": str(BUILD)}, check=True)
+
+
 def daemon():
-    subprocess.run([sys.executable, HERE / "daemon.py"], env=os.environ | {"BANDSPLIT_BUILD": str(BUILD)}, check=True)
+    run_script("daemon.py")
+
+
+def pings():
+    run_script("busy_control.py")
 
 
 def main():
-    rows = [equalizer, drags, ramps, cost, gate, splits, denoise, long_filter, channels, files, scripts, daemon]
+    rows = [equalizer, drags, ramps, cost, gate, splits, denoise, long_filter, channels, files, scripts, daemon, pings]
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
         os.environ["XDG_STATE_HOME"] = os.environ["XDG_CACHE_HOME"] = folder

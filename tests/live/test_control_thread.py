@@ -48,7 +48,7 @@ def test_a_state_that_is_too_slow_starts_and_the_overload_names_a_setting(jack, 
     daemon = with_state(make_daemon(env=jack.env), HEAVY)
     assert daemon.osc.get("/engine/taps") == 131071
     advice = wait_until(lambda: daemon.osc.get("/status/overload"), "the overload to be noticed")
-    assert "period of 64" in advice and "/gate/enable to 0" in advice
+    assert "period of 64" in advice and "/engine/taps to 32767" in advice
     wait_until(lambda: advice in daemon.log)
     daemon.osc.set("/preset/load", "eq")
     daemon.osc.set("/band/6/gain", -6)
@@ -62,11 +62,12 @@ def test_what_was_accepted_at_one_rate_starts_again(jack, start_daemon):
     for address, value in ("/engine/taps", 131071), ("/engine/hop", 90), ("/gate/enable", 1):
         daemon.osc.set(address, value)
     assert daemon.stop(signal.SIGTERM) == 0
-    assert [daemon.start().osc.get(address) for address in ("/engine/taps", "/gate/enable")] == [131071, 1]
+    daemon.start()
+    assert [daemon.osc.get(address) for address in ("/engine/taps", "/gate/enable")] == [131071, 1]
 
 
 def test_a_state_that_needs_too_much_memory_starts_with_fewer_taps_and_is_kept(make_daemon):
-    daemon = with_state(make_daemon("--channels", 64, "--splits", 1), HEAVY)
+    daemon = with_state(make_daemon("--channels", 64, "--splits", 3), HEAVY)
     assert daemon.osc.get("/engine/taps") < 131071 and daemon.osc.get("/layout/name") == "mel:99"
     assert "too much memory" in daemon.log
     daemon.stop()

@@ -1,0 +1,130 @@
+#!/usr/bin/python3
+"""Plants one fault after another in a copy of the engine, and says how many unit tests each one fails.
+
+A fault that fails none shows a hole in the tests. Arguments pick faults by a word in their name.
+"""
+
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[2]
+COPY = ROOT / "build-planted"
+PROGRAMS = ["test_engine", "test_engine_live", "test_engine_dynamics", "test_engine_noise", "test_protocol"]
+
+# A name, a file in engine/, a regular expression that matches once in it, and what takes its place.
+FAULTS = [
+    (
+        "a silent convolver",
+        "convolve/convolver.cpp",
+        r"(?=    const Channel& input = channels_\[channel\];\n[^\n]*\n    if \(filter.head_)",
+        "std::fill_n(output, hop, 0.0F); return;",
+    ),
+    (
+        "every channel gets channel 1's gate",
+        "live/detail/frame_voice.cpp",
+        r"gains\(slot_, group\)",
+        "gains(slot_, 0 * group)",
+    ),
+    (
+        "the gate's state is dropped at a change",
+        "live/detail/frame_voice.cpp",
+        r"takesOver = predecessor",
+        "takesOver = false && predecessor",
+    ),
+    ("the same in the direct form", "live/direct_core.cpp", r"if \(past != nullptr\) \{", "if (false) {"),
+    ("a dragged value has corners", "live/detail/moving_value.cpp", r"move.coastSpeed = ", "move.coastSpeed = 0 * "),
+    (
+        "a value coasts past its targets",
+        "live/detail/moving_value.cpp",
+        r"kMaxCoastOverDistance = 2.4",
+        "kMaxCoastOverDistance = 24",
+    ),
+    (
+        "a late ramp jumps to its own clock",
+        "live/detail/value_change.cpp",
+        r"std::max\(ramp.start, notBefore\)",
+        "ramp.start + 0 * notBefore",
+    ),
+    (
+        "an old layout plays through a mute",
+        "live/mixer.cpp",
+        r"hurryNewestFade\(change.fade.start, ",
+        "hurryNewestFade(change.fade.start, kForever / 2 + 0 * ",
+    ),
+    ("a ramp's piece ends a fade", "live/mixer.cpp", r"previous && !waiting.isPiece", "previous"),
+    ("a lone band misses its split", "live/detail/frame_voice.cpp", r"split > 0 && wanted", "split > 99 && wanted"),
+    ("a lone band misses its gate", "live/detail/frame_voice.cpp", r"weights = shared.sound.data\(\);", ""),
+    ("the gate's frames do not cross-fade", "live/detail/frame_voice.cpp", r"if \(&next != &last\)", "if (false)"),
+    ("listen plays what passes", "live/detail/frame_voice.cpp", r"share = 1 - share", "share = 1 * share"),
+    ("layers are too rough", "live/detail/gain_layers.cpp", r": limits_.tolerance\)", ": 100 * limits_.tolerance)"),
+    ("a lone band is never folded in", "live/detail/gain_layers.cpp", r"rest_\[\*band\] = gainOf\([^;]*;", ""),
+    ("work ahead sees too new input", "live/frame_core.cpp", r"hideNewest\(offset \+ frames\)", "hideNewest(0)"),
+    ("work ahead survives a restart", "convolve/convolver.cpp", r"\+\+hopNumber_;  //", "//"),
+    ("the master misses the splits", "live/core.cpp", r"mixer_.master\(\).processSplit\([^;]*;", ""),
+    ("the bypass is a sample early", "live/core.cpp", r"geometry_.latency\(\)\)", "geometry_.latency() - 1)"),
+    (
+        "slow bands are read once",
+        "dynamics/detail/band_powers.cpp",
+        r"if \(readsSlowBands\) slowReadings_",
+        "if (!hasSlowReading_) slowReadings_",
+    ),
+    ("a gate that works ahead is a hop late", "dynamics/detector_timing.cpp", r" - geometry.gateLag", ""),
+    ("so is the wiener law", "noise/cell_grid.cpp", r" - geometry.gateLag", ""),
+    ("the gate's times do not move", "dynamics/gate.cpp", r"gate.ballistics = \{values[^;]*;", ""),
+]
+
+
+def build():
+    subprocess.run(["ninja", "-C", COPY / "build", *PROGRAMS], check=True, stdout=subprocess.DEVNULL)
+
+
+def run_tests():
+    """The names of those that pass, and of those that fail."""
+    passed, failed = set(), set()
+    for program in PROGRAMS:
+        done = subprocess.run([COPY / "build/tests" / program], capture_output=True, text=True, errors="replace")
+        passed |= set(re.findall(r"^\[ +OK \] (\S+)", done.stdout, re.MULTILINE))
+        failed |= set(re.findall(r"^\[ RUN +\] (\S+)", done.stdout, re.MULTILINE)) - passed
+    return passed, failed
+
+
+def copy_sources():
+    for name in subprocess.check_output(["git", "ls-files"], cwd=ROOT, text=True).splitlines():
+        data = (ROOT / name).read_bytes()
+        if name == "engine/CMakeLists.txt":  # so that a fault rebuilds one file
+            data += b"set_target_properties(bandsplit_engine PROPERTIES UNITY_BUILD OFF)\n"
+        if not (COPY / name).exists() or (COPY / name).read_bytes() != data:
+            (COPY / name).parent.mkdir(parents=True, exist_ok=True)
+            (COPY / name).write_bytes(data)
+    flags = ["-G", "Ninja", "-DBANDSPLIT_TESTS=ON", "-DCMAKE_UNITY_BUILD=ON", "-DCMAKE_UNITY_BUILD_BATCH_SIZE=24"]
+    subprocess.run(["cmake", "-S", COPY, "-B", COPY / "build", *flags], check=True, stdout=subprocess.DEVNULL)
+
+
+def main():
+    copy_sources()
+    build()
+    assert not run_tests()[1], "the tests fail with no fault planted"
+    missed = 0
+    for name, file, pattern, replacement in FAULTS:
+        if len(sys.argv) > 1 and not any(word in name for word in sys.argv[1:]):
+            continue
+        path = COPY / "engine" / file
+        text, count = re.subn(pattern, replacement, path.read_text())
+        assert count == 1, f"{name}: the pattern matches {count} times"
+        path.write_text(text)
+        build()
+        passed, failed = run_tests()
+        shutil.copyfile(ROOT / "engine" / file, path)
+        missed += not failed
+        print(f"{name:44}{len(failed):3} fail: {min(failed, default='NONE')}", flush=True)
+        if name == FAULTS[0][0]:
+            sound = ("Sound.", "Automation.", "OverlappingChanges.", "LiveControl.", "FrameCore.", "Engine.")
+            print("  tests of the sound that still pass:", *sorted(test for test in passed if test.startswith(sound)))
+    return 1 if missed else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -4,6 +4,7 @@
 
 #include "protocol/osc/pattern.hpp"
 #include "protocol/parameters/rows.hpp"
+#include "protocol/text/spelling.hpp"
 
 namespace bandsplit {
 namespace {
@@ -37,9 +38,22 @@ const Parameter* rowByKey(std::string_view key, bool perBand) {
 
 std::size_t instances(const Parameter& row, std::size_t bands) { return row.betweenBands ? bands - 1 : bands; }
 
+/// For a band it keeps the number or the pattern that was typed.
+std::string addressSuggestion(std::string_view address) {
+    const std::optional<BandAddress> parts = splitBandAddress(address);
+    const bool hasNumber = parts && parts->number.find_first_of("0123456789*?") != std::string_view::npos;
+    std::vector<std::string> addresses;
+    for (const Parameter& row : parameterTable()) {
+        std::string& known = addresses.emplace_back(row.address);
+        if (row.isPerBand()) known.replace(kBandPrefix.size(), 1, hasNumber ? parts->number.substr(0, 32) : "1");
+    }
+    std::erase(addresses, address);
+    return suggestionFor(address, addresses);
+}
+
 Target resolveExact(std::string_view address, std::size_t bands) {
     const Parameter* row = findParameter(address);
-    if (row == nullptr) throw Refusal(std::string(address), "unknown address");
+    if (row == nullptr) throw Refusal(std::string(address), "unknown address" + addressSuggestion(address));
     if (!row->isPerBand()) return {row};
     const std::string_view digits = splitBandAddress(address)->number;
     std::size_t number = 0;
@@ -106,8 +120,12 @@ std::vector<Target> resolveAddress(std::string_view address, std::size_t bands) 
         if (!row.isPerBand() && !row.isAction() && pattern.matches(row.address)) targets.push_back({&row});
     }
     addBandMatches(targets, address, bands);
-    if (targets.empty()) throw Refusal(std::string(address), "the pattern matches no address");
-    return targets;
+    if (!targets.empty()) return targets;
+    // With a leaf that exists, it is the band's number that is wrong.
+    const std::optional<BandAddress> parts = splitBandAddress(address);
+    const bool isSpeltRight = parts && address.starts_with(kBandPrefix) && rowByKey(parts->leaf, true) != nullptr;
+    throw Refusal(std::string(address),
+                  "the pattern matches no address" + (isSpeltRight ? "" : addressSuggestion(address)));
 }
 
 Arguments defaultValue(const Target& target) {

@@ -9,5 +9,8 @@ pkg_check_modules(highway REQUIRED IMPORTED_TARGET libhwy)
 pkg_check_modules(liblo REQUIRED IMPORTED_TARGET liblo)
 pkg_check_modules(jack REQUIRED IMPORTED_TARGET jack)
 pkg_check_modules(sndfile REQUIRED IMPORTED_TARGET sndfile)
+pkg_check_modules(codecs REQUIRED IMPORTED_TARGET flac>=1.4 ogg vorbis opus libmpg123 taglib>=1.12)
+# Only the headers: the command loads the libraries when a file needs them.
+pkg_check_modules(ffmpeg REQUIRED libavformat>=59.27 libavcodec libavutil libswresample)
 pkg_check_modules(cairo REQUIRED IMPORTED_TARGET cairo)
 pkg_check_modules(systemd REQUIRED IMPORTED_TARGET libsystemd)

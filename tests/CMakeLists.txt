@@ -37,6 +37,15 @@ bandsplit_tests(protocol/osc bandsplit_protocol)
 bandsplit_tests(server bandsplit_server)
 bandsplit_tests(server/http "bandsplit_server;nlohmann_json::nlohmann_json")
 bandsplit_tests(clients bandsplit_cli)
+if(BANDSPLIT_SANITIZE MATCHES address)
+    # The command's readers, on every kind of file that these tests make.
+    add_test(NAME file_readers WORKING_DIRECTORY ${PROJECT_SOURCE_DIR}
+             COMMAND /usr/bin/python3 -m pytest -q tests/cli/test_file_reading.py tests/cli/test_file_metadata.py
+                     tests/cli/test_file_writing.py
+                     -k "(reading or come_back or film or valgrind or layouts) and not 4_gb")
+    set_tests_properties(file_readers PROPERTIES
+        ENVIRONMENT "BANDSPLIT_BUILD=${PROJECT_BINARY_DIR};ASAN_OPTIONS=exitcode=9;UBSAN_OPTIONS=exitcode=9")
+endif()
 
 add_executable(jack_rig live/jack_rig.cpp)
 set_target_properties(jack_rig PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests)

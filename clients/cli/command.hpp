@@ -2,6 +2,7 @@
 
 #include <functional>
 #include <optional>
+#include <stdexcept>
 #include <string>
 #include <variant>
 #include <vector>
@@ -30,6 +31,14 @@ struct Command {
     std::vector<Option> options;
     std::function<void()> run;
 };
+
+/// A mistake on the command line that only the command itself can see.
+struct UsageError : std::invalid_argument {
+    using std::invalid_argument::invalid_argument;
+};
+
+/// The message for the user. That of a refusal begins with its address.
+std::string errorText(const std::exception& error);
 
 /// Parses the command line and runs the command that it names. Returns the exit status.
 int runCommandLine(std::vector<Command> commands, int argc, char** argv);

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from help_text import Entry, Usage, read_usage
 
-PATH_FLAGS = {"--preset", "--script", "--noise", "--plot", "--csv", "--config", "--state-dir"}
+PATH_FLAGS = {"--preset", "--script", "--noise", "--plot", "--csv", "--config", "--state-dir", "--out-dir"}
 
 
 def roff(text: str) -> str:
@@ -31,11 +31,15 @@ def man_entries(usage: Usage) -> str:
     return "\n".join(lines)
 
 
+def man_examples(usage: Usage) -> str:
+    return "\n".join([".PP", ".nf", *map(roff, usage.examples), ".fi"]) if usage.examples else ""
+
+
 def man_page(usage: Usage, template: str, version: str) -> str:
     commands = []
     for command in usage.commands:
         call = " ".join([command.words[1], *(entry.name for entry in command.positionals)])
-        commands += [f'.SS "{call}"', roff(command.summary + "."), man_entries(command)]
+        commands += [f'.SS "{call}"', roff(command.summary + "."), man_entries(command), man_examples(command)]
     for key, text in {"VERSION": version, "OPTIONS": man_entries(usage), "COMMANDS": "\n".join(commands)}.items():
         template = template.replace(f"@{key}@", text)
     return re.sub(r"\n+", "\n", template)

@@ -23,6 +23,7 @@ class Usage:
     flags: list[Entry]
     positionals: list[Entry]
     commands: list["Usage"]
+    examples: list[str]
 
 
 def parse_entry(line: str) -> Entry:
@@ -45,6 +46,7 @@ def parse_entry(line: str) -> Entry:
 
 def read_usage(program: str, *command: str) -> Usage:
     text = subprocess.run([program, *command, "--help"], check=True, capture_output=True, text=True).stdout
+    text, _, examples = re.sub(r"^Example:", "Examples:", text, flags=re.MULTILINE).partition("\nExamples:\n")
     sections: dict[str, list[Entry]] = {}
     entries: list[Entry] = []
     for line in text.splitlines():
@@ -60,4 +62,5 @@ def read_usage(program: str, *command: str) -> Usage:
         sections["options"],
         sections.get("positionals", []),
         [read_usage(program, entry.name) for entry in sections.get("subcommands", [])],
+        [line.strip() for line in examples.splitlines() if line.strip()],
     )

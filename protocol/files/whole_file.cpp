@@ -20,6 +20,15 @@ int syncAndClose(int descriptor) {
     return close(descriptor) == 0 || cause != 0 ? cause : errno;
 }
 
+/// As rename(), but fails with EEXIST. Where the file system cannot do that in one step, it looks first.
+int renameToNewName(const char* from, const char* to) noexcept {
+    if (renameat2(AT_FDCWD, from, AT_FDCWD, to, RENAME_NOREPLACE) == 0) return 0;
+    if (errno != EINVAL && errno != ENOSYS) return -1;
+    if (access(to, F_OK) != 0) return std::rename(from, to);
+    errno = EEXIST;
+    return -1;
+}
+
 }  // namespace
 
 std::string readWholeFile(const std::filesystem::path& path) {
@@ -48,9 +57,11 @@ int writeAllBytes(int descriptor, std::string_view bytes) {
     return 0;
 }
 
-int syncAndRename(int descriptor, const std::filesystem::path& temporary, const std::filesystem::path& target) {
+int syncAndRename(int descriptor, const std::filesystem::path& temporary, const std::filesystem::path& target,
+                  IfItExists ifItExists) {
     if (const int cause = syncAndClose(descriptor)) return cause;
-    if (std::rename(temporary.c_str(), target.c_str()) != 0) return errno;
+    const auto rename = ifItExists == IfItExists::fail ? renameToNewName : std::rename;
+    if (rename(temporary.c_str(), target.c_str()) != 0) return errno;
     // The new name is safe only once the folder is synced too. A folder that may not be read cannot be.
     const int folder = open((target.parent_path() / ".").c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
     return folder < 0 ? 0 : syncAndClose(folder);

@@ -13,9 +13,12 @@ std::string readWholeFile(const std::filesystem::path& path);
 /// Returns errno, or 0 once every byte is written.
 int writeAllBytes(int descriptor, std::string_view bytes);
 
+enum class IfItExists { replace, fail };
+
 /// Syncs the file that was written at `temporary`, closes its descriptor, and renames it to `target` in the same
 /// folder. After a failure, a kill or a power cut, the target is the old file or the new one, whole. Returns errno, or
 /// 0.
-int syncAndRename(int descriptor, const std::filesystem::path& temporary, const std::filesystem::path& target);
+int syncAndRename(int descriptor, const std::filesystem::path& temporary, const std::filesystem::path& target,
+                  IfItExists ifItExists = IfItExists::replace);
 
 }  // namespace bandsplit

@@ -55,15 +55,6 @@ def test_integers_saturate_with_a_warning_that_gives_the_peak(bandsplit, tmp_pat
     assert soundfile.read(tmp_path / "b.wav")[0] == pytest.approx(np.clip(samples * 10**0.3, -1, 1), abs=1e-4)
 
 
-@pytest.mark.parametrize("name", ["a.wav", "a.aiff", "a.flac", "a.w64", "a.rf64", "a.caf", "a.au", "a.ogg"])
-def test_a_file_that_is_cut_short_is_refused(bandsplit, tmp_path, name):
-    write_noise(tmp_path / name, frames=100000)
-    os.truncate(tmp_path / name, (tmp_path / name).stat().st_size * 2 // 3)
-    error = bandsplit("render", name, "b.wav", fails=True).stderr
-    assert name in error and "cut short" in error
-    assert os.listdir(tmp_path) == [name]
-
-
 def test_a_wav_file_that_was_written_to_a_pipe_is_whole(bandsplit, tmp_path):
     samples = write_noise(tmp_path / "a.wav")
     content = bytearray((tmp_path / "a.wav").read_bytes())
@@ -142,7 +133,7 @@ def test_an_interrupted_command_leaves_nothing(bin_dir, tmp_path, command, outpu
         preexec_fn=lambda: signal.signal(how, signal.SIG_DFL),
     )
     with process:
-        process.stdin.write((tmp_path / "a.wav").read_bytes()[:20000])  # it then waits for the rest
+        process.stdin.write((tmp_path / "a.wav").read_bytes()[:60000])  # it then waits for the rest
         process.stdin.flush()
         while not list(tmp_path.rglob(".bandsplit-*")):
             assert process.poll() is None

@@ -24,7 +24,8 @@ foreach(source IN LISTS fuzzers)
     target_link_options(${target} PRIVATE -fsanitize=fuzzer)
 endforeach()
 
-# Two files, in place of the whole command's library.
-target_sources(manifest_fuzzer PRIVATE
-    ${PROJECT_SOURCE_DIR}/clients/cli/split/manifest.cpp ${PROJECT_SOURCE_DIR}/clients/cli/files/audio_format.cpp)
-target_link_libraries(manifest_fuzzer PRIVATE nlohmann_json::nlohmann_json PkgConfig::sndfile)
+# A few files, in place of the whole command's library.
+set(manifestSources split/manifest.cpp split/metadata_json.cpp files/audio_format.cpp files/speakers.cpp)
+list(TRANSFORM manifestSources PREPEND ${PROJECT_SOURCE_DIR}/clients/cli/)
+target_sources(manifest_fuzzer PRIVATE ${manifestSources})
+target_link_libraries(manifest_fuzzer PRIVATE nlohmann_json::nlohmann_json Boost::headers)

@@ -49,7 +49,9 @@ def test_the_package_has_its_files_and_names_its_libraries(deb, usr):
     for unit in UNITS:
         assert 'ExecStart="/usr/bin/bandsplitd"' in (usr / "lib/systemd/user" / unit).read_text()
     depends = run("dpkg-deb", "--field", deb, "Depends")
-    assert all(library in depends for library in ("libjack", "libfftw3-single3", "libsndfile1", "liblo7"))
+    assert all(
+        library in depends for library in ("libjack", "libfftw3-single3", "libsndfile1", "liblo7", "libavformat")
+    )
 
 
 def test_the_packaged_command_renders_with_a_packaged_preset(usr, tmp_path):

@@ -29,6 +29,7 @@ struct AnalyzeFlags {
     std::optional<double> plotAtSeconds;
     std::optional<double> plotTopDb;
     double plotRangeDb = 80;
+    bool noClobber = false;
 };
 
 void checkAnalyzeFlags(const AnalyzeFlags& flags, const AudioFormat& format) {
@@ -39,6 +40,7 @@ void checkAnalyzeFlags(const AnalyzeFlags& flags, const AudioFormat& format) {
     checkFlagRange("--plot-range", flags.plotRangeDb, 1, 200);
     if (flags.plotAtSeconds && flags.plot.empty()) throw std::invalid_argument("--plot-at needs --plot");
     for (const std::string& output : {flags.csv, flags.plot}) {
+        if (flags.noClobber) refuseToClobber(output);
         std::error_code missing;
         if (std::filesystem::equivalent(output, flags.input, missing)) {
             throw std::invalid_argument(output + " is the input, and would be lost");
@@ -154,10 +156,10 @@ void analyzeFile(const AnalyzeFlags& flags) {
                                     meanPowers[k] += (powers[k] - meanPowers[k]) / frames;
                             });
     streamThrough(reader, flags.channel, spectrogram);
-    if (frames == 0) throw std::runtime_error(flags.input + " holds no audio");
+    if (frames == 0) throw std::runtime_error(reader.name() + " holds no audio");
     checkFlagRange("--plot-at", flags.plotAtSeconds, 0, static_cast<double>(reader.position()) / rateHz);
 
-    plot::SpectrumLook look{std::filesystem::path(flags.input).filename(), method.description, flags.plotTopDb,
+    plot::SpectrumLook look{std::filesystem::path(reader.name()).filename(), method.description, flags.plotTopDb,
                             flags.plotRangeDb};
     if (flags.channel) look.title += ", channel " + std::to_string(*flags.channel);
     if (atOneTime) look.title += " at " + roundedText(std::min(chosenFrame, frames - 1) * hopSeconds, 6) + " s";
@@ -188,7 +190,7 @@ Command analyzeCommand() {
     return {
         "analyze",
         "Write a file's spectrum over time as CSV or as a picture",
-        {{"IN", &flags->input, "The audio file"},
+        {{"IN", &flags->input, "The audio file, or - for the standard input"},
          {"--method",
           &method.method,
           "Constant-Q transform, bounded-Q fast filter bank, plain fast filter bank or FFT",
@@ -207,7 +209,8 @@ Command analyzeCommand() {
          {"--plot", &flags->plot, "Draw a spectrogram in this .png or .svg file"},
          {"--plot-at", &flags->plotAtSeconds, "Draw the spectrum at this time in seconds instead"},
          {"--plot-top", &flags->plotTopDb, "The highest level drawn, in dBFS; by default it fits the file"},
-         {"--plot-range", &flags->plotRangeDb, "How many dB are drawn"}},
+         {"--plot-range", &flags->plotRangeDb, "How many dB are drawn"},
+         {"--no-clobber", &flags->noClobber, "Refuse to replace a file"}},
         [flags] { analyzeFile(*flags); }};
 }
 

@@ -2,42 +2,52 @@
 
 #include <cstddef>
 #include <cstdint>
-#include <map>
 #include <string>
-#include <string_view>
 #include <vector>
 
+#include "clients/cli/files/metadata/metadata.hpp"
+#include "clients/cli/files/speakers.hpp"
+
 namespace bandsplit {
+
+/// `other` is any that no extension selects.
+enum class Container { wav, rf64, w64, aiff, caf, au, flac, ogg, mp3, m4a, other };
 
 /// What an audio file holds, apart from its samples.
 struct AudioFormat {
     int rateHz = 48000;
     std::size_t channels = 1;
-    /// 0 if it is not known. For an output it is an estimate, which tells whether a WAV file needs RF64.
+    /// An estimate unless `framesAreExact`, and 0 if there is none. No reader stops at it.
     std::uint64_t frames = 0;
-    /// One of sampleFormatNames(). Samples in any other coding count as "pcm16".
+    bool framesAreExact = false;
+    /// One of sampleFormatNames(): the nearest, for samples in a coding that cannot be written.
     std::string sampleFormat = "float";
-    /// libsndfile's container, used for an output whose name has no extension; 0 means WAV.
-    int container = 0;
-    /// libsndfile's speaker positions and text tags, where the file has them.
-    std::vector<int> channelMap;
-    std::map<int, std::string> tags;
+    /// Of a FLAC file, which may have fewer than its sample format; otherwise 0.
+    int flacBits = 0;
+    /// Of lossy audio; otherwise 0.
+    int bitsPerSecond = 0;
+    bool bitRateIsConstant = false;
+    Container container = Container::wav;
+    /// libsndfile's code for an `other` container that it can write.
+    int sndfileContainer = 0;
+    Speakers speakers;
+    /// Whether a WAV file is marked as ambisonic B-format.
+    bool bFormat = false;
+    Metadata metadata;
 };
 
-/// The values of `--format`: pcm8, pcm16, pcm24, pcm32, float, double, ulaw, alaw, vorbis, opus, mp3.
+/// The values of `--format`.
 std::vector<std::string> sampleFormatNames();
 
-/// The name for a libsndfile format code.
-std::string sampleFormatName(int code);
+/// The smallest integer format that holds so many bits.
+std::string integerFormatName(int bits);
 
-/// libsndfile's code for writing `format` to `path`. The samples are as `wanted` names or, if it is empty, the nearest
-/// to the format's own that the container takes. Throws std::invalid_argument with the reason.
-int outputFormatCode(const std::string& path, const AudioFormat& format, std::string_view wanted);
+bool isLossyFormat(const std::string& sampleFormat);
 
-/// Of a format code's integer samples; 0 if it takes floats.
-int integerBits(int code);
+/// The bits that samples are rounded to before they are stored; 0 if they stay floats.
+int integerBits(const std::string& sampleFormat);
 
-/// The most frames that a file of this format code can hold.
-std::uint64_t frameLimit(int code, std::size_t channels);
+/// Of one sample, in a container that does not compress.
+std::size_t sampleBytes(const std::string& sampleFormat);
 
 }  // namespace bandsplit

@@ -5,40 +5,39 @@
 #include <memory>
 #include <span>
 #include <string>
-#include <vector>
 
-#include "clients/cli/files/audio_format.hpp"
-
-struct sf_private_tag;
+#include "clients/cli/files/read/decoder.hpp"
 
 namespace bandsplit {
 
-using SoundFileHandle = std::unique_ptr<sf_private_tag, int (*)(sf_private_tag*)>;
-
-/// Streams an audio file as floats, with full scale at 1. NaN and infinity are passed on.
+/// Streams an audio file as floats, with full scale at 1. NaN and infinity are passed on. It gives all of the audio or
+/// throws std::runtime_error with the path and the cause; what it can read in spite of a fault, it warns of.
 class AudioReader {
 public:
-    /// Throws std::runtime_error with the path and the cause if it is missing, unreadable, empty or cut short.
-    explicit AudioReader(std::string path);
+    /// For an exact length a pipe is copied to a temporary file, and compressed audio is decoded twice.
+    enum class Length { estimated, exact };
 
-    const std::string& path() const { return path_; }
-    const AudioFormat& format() const { return format_; }
+    /// "-" is the standard input.
+    explicit AudioReader(const std::string& path, Length length = Length::estimated);
+
+    /// For messages.
+    const std::string& name() const { return source_->name(); }
+    const AudioFormat& format() const { return decoder_->format; }
+    /// That of format(), and once a pipe has ended, also what came after its audio.
+    Metadata metadata() const;
     /// Frames read so far.
     std::uint64_t position() const { return position_; }
 
-    /// Fills `frames` of each channel, with silence past the end, and returns how many came from the file. Throws if
-    /// the file proves damaged.
+    /// Fills `frames` of each channel, with silence past the end, and returns how many came from the file.
     std::size_t read(std::span<float* const> channels, std::size_t frames);
 
 private:
-    [[noreturn]] void fail(const std::string& cause) const;
-    void readHeader();
+    void start();
 
-    std::string path_;
-    SoundFileHandle file_;
-    AudioFormat format_;
+    std::unique_ptr<ByteSource> source_;
+    std::unique_ptr<AudioDecoder> decoder_;
+    std::span<const float> unread_;
     std::uint64_t position_ = 0;
-    std::vector<float> interleaved_;
 };
 
 }  // namespace bandsplit

@@ -1,103 +1,85 @@
 #include "clients/cli/files/audio_writer.hpp"
 
-#include <sndfile.h>
-
 #include <algorithm>
 #include <cmath>
-#include <cstdio>
+#include <numeric>
 #include <stdexcept>
 
+#include <utility>
+#include "clients/cli/files/interleaving.hpp"
+#include "clients/cli/files/metadata/fitting.hpp"
+#include "clients/cli/files/progress.hpp"
+#include "clients/cli/files/write/output_format.hpp"
+#include "clients/cli/labels.hpp"
 #include "engine/dsp/decibels.hpp"
 
 namespace bandsplit {
 namespace {
 
 constexpr std::size_t kWriterChunkFrames = 2048;
+static_assert(alignedCount<float>(kWriterChunkFrames) == kWriterChunkFrames, "the channels lie end to end");
+/// Above the rounding errors of the filters.
+constexpr float kClippingPeak = 1.00001F;
 
-int formatCodeOrFail(const PendingFile& file, const AudioFormat& format, std::string_view sampleFormat) {
+AudioFormat outputFormatOrFail(const std::string& path, const AudioFormat& source, const OutputFlags& flags) {
     try {
-        return outputFormatCode(file.path(), format, sampleFormat);
+        return outputFormat(path, source, flags);
+    } catch (const std::invalid_argument& error) {
+        throw std::runtime_error("cannot write " + (path == "-" ? "the standard output" : path) + ": " + error.what());
+    }
+}
+
+std::unique_ptr<AudioEncoder> makeEncoder(PendingFile& file, const AudioFormat& format, const AudioFormat& source,
+                                          const OutputFlags& flags) {
+    using enum Container;
+    if (format.container == flac) return makeFlacEncoder(file, format);
+    if (format.container == other) return makeSndfileEncoder(file, format);
+    if (format.container != ogg && format.container != mp3 && format.container != m4a)
+        return makePcmEncoder(file, format);
+    try {
+        return makeFfmpegEncoder(file, format, source, flags.quality);
     } catch (const std::invalid_argument& error) {
         file.fail(error.what());
     }
 }
 
-template <typename Sink, typename Step>
-sf_count_t onSink(void* user, Step step) {
-    Sink& sink = *static_cast<Sink*>(user);
-    if (sink.failure) return 0;
-    try {
-        return static_cast<sf_count_t>(step(sink.file));
-    } catch (const std::exception&) {
-        sink.failure = std::current_exception();
-        return 0;
-    }
-}
-
-/// libsndfile's own file handling drops the errors that come while it closes a file.
-template <typename Sink>
-SF_VIRTUAL_IO sinkCallbacks() {
-    return {
-        .get_filelen = [](void* user) { return onSink<Sink>(user, [](PendingFile& file) { return file.size(); }); },
-        .seek =
-            [](sf_count_t offset, int whence, void* user) {
-                return onSink<Sink>(user, [=](PendingFile& file) {
-                    file.seek(offset + (whence == SEEK_SET ? 0 : whence == SEEK_CUR ? file.position() : file.size()));
-                    return file.position();
-                });
-            },
-        .read = [](void*, sf_count_t, void*) { return sf_count_t{0}; },
-        .write =
-            [](const void* bytes, sf_count_t count, void* user) {
-                return onSink<Sink>(user, [=](PendingFile& file) {
-                    file.write({static_cast<const char*>(bytes), static_cast<std::size_t>(count)});
-                    return count;
-                });
-            },
-        .tell = [](void* user) { return onSink<Sink>(user, [](PendingFile& file) { return file.position(); }); }};
+std::string commaList(const std::vector<std::string>& names) {
+    std::string list;
+    for (const std::string& name : names) (list += list.empty() ? "" : ", ") += name;
+    return list;
 }
 
 }  // namespace
 
-AudioWriter::AudioWriter(const std::string& path, const AudioFormat& format, std::string_view sampleFormat)
-    : sink_{PendingFile(path)},
-      formatCode_(formatCodeOrFail(sink_.file, format, sampleFormat)),
-      file_(nullptr, sf_close),
-      chunk_(format.channels, kWriterChunkFrames) {
-    if (const int bits = integerBits(formatCode_); bits != 0) {
-        quantizer_.emplace(bits);
-        integers_.resize(format.channels * kWriterChunkFrames);
+AudioWriter::AudioWriter(const std::string& path, const AudioFormat& source, const OutputFlags& flags,
+                         std::size_t ditherNumber)
+    : format_(outputFormatOrFail(path, source, flags)),
+      file_(path, {.noClobber = flags.noClobber, .streams = format_.container == Container::wav}),
+      metadata_(source.metadata),
+      warnings_(formatWarnings(format_, source, flags)),
+      sourceChannels_(source.channels),
+      chunk_(source.channels, kWriterChunkFrames) {
+    std::iota(sourceChannels_.begin(), sourceChannels_.end(), 0);
+    if (!source.speakers.empty()) {
+        const Speakers inWavOrder = speakersOfMask(maskOfSpeakers(source.speakers), source.channels);
+        sourceChannels_ = channelsFor(format_.speakers.empty() ? inWavOrder : format_.speakers, source.speakers);
+    }
+    if (const int bits = integerBits(format_.sampleFormat); bits != 0) {
+        quantizer_.emplace(format_.flacBits != 0 ? format_.flacBits : bits, ditherNumber);
+        rounded_.resize(source.channels * kWriterChunkFrames);
+        integers_.resize(source.channels * kWriterChunkFrames);
     } else {
-        floats_.resize(format.channels * kWriterChunkFrames);
+        floats_.resize(source.channels * kWriterChunkFrames);
     }
-    open(format);
+    fitMetadata(format_.metadata, format_.container);
+    encoder_ = makeEncoder(file_, format_, source, flags);
 }
 
-void AudioWriter::open(const AudioFormat& format) {
-    static SF_VIRTUAL_IO callbacks = sinkCallbacks<Sink>();
-    SF_INFO info{.samplerate = format.rateHz, .channels = static_cast<int>(format.channels), .format = formatCode_};
-    if (sf_format_check(&info) == 0) {
-        sink_.file.fail("this file type cannot hold " + std::to_string(format.channels) + " channels");
-    }
-    file_.reset(sf_open_virtual(&callbacks, SFM_WRITE, &info, &sink_));
-    if (sink_.failure) std::rethrow_exception(sink_.failure);
-    if (!file_) sink_.file.fail(sf_strerror(nullptr));
-    // That chunk holds the time of day, so equal audio would not give equal files.
-    sf_command(file_.get(), SFC_SET_ADD_PEAK_CHUNK, nullptr, SF_FALSE);
-    if (std::vector<int> map = format.channelMap; map.size() == format.channels) {
-        sf_command(file_.get(), SFC_SET_CHANNEL_MAP_INFO, map.data(), static_cast<int>(sizeof(int) * map.size()));
-    }
-    for (const auto& [tag, text] : format.tags) sf_set_string(file_.get(), tag, text.c_str());
-}
-
-void AudioWriter::write(std::span<const float* const> channels, std::size_t frames,
-                        std::span<const float* const> originals) {
-    if (!originals.empty() && !originals_) originals_.emplace(channels.size(), kWriterChunkFrames);
+void AudioWriter::write(std::span<const float* const> channels, std::size_t frames) {
     for (std::size_t done = 0; done < frames;) {
         const std::size_t count = std::min(frames - done, kWriterChunkFrames - filled_);
-        for (std::size_t c = 0; c < channels.size(); ++c) std::copy_n(channels[c] + done, count, chunk_[c] + filled_);
-        for (std::size_t c = 0; c < originals.size(); ++c) {
-            std::copy_n(originals[c] + done, count, (*originals_)[c] + filled_);
+        for (std::size_t c = 0; c < channels.size(); ++c) {
+            std::copy_n(channels[sourceChannels_[c]] + done, count, chunk_[c] + filled_);
         }
         done += count;
         filled_ += count;
@@ -105,62 +87,52 @@ void AudioWriter::write(std::span<const float* const> channels, std::size_t fram
     }
 }
 
-void AudioWriter::restoreUnchanged() {
-    for (std::size_t c = 0; c < chunk_.channels().size(); ++c) {
-        const std::span<const float> original((*originals_)[c], filled_);
-        const auto isWithin = [&](float bound) {
-            return std::equal(original.begin(), original.end(), chunk_[c],
-                              [=](float before, float after) { return std::abs(after - before) <= bound; });
-        };
-        // Changed audio leaves here after a sample or two.
-        if (!isWithin(1e-6F)) continue;
-        for (const float sample : original) originalPeak_ = std::max(originalPeak_, std::abs(sample));
-        if (originalPeak_ == 0 || isWithin(1e-6F * originalPeak_)) std::ranges::copy(original, chunk_[c]);
+void AudioWriter::interleaveFloats() {
+    const std::size_t stride = format_.channels;
+    interleave(chunk_[0], kWriterChunkFrames, stride, filled_, floats_.data());
+    if (!isLossyFormat(format_.sampleFormat)) return;
+    for (float& sample : std::span(floats_).first(filled_ * stride)) {
+        clippedPeak_ = std::max(clippedPeak_, std::abs(sample));
+        sample = std::clamp(sample, -1.0F, 1.0F);
     }
 }
 
 void AudioWriter::writeChunk() {
-    const std::size_t stride = chunk_.channels().size();
-    written_ += filled_;
-    if (written_ > frameLimit(formatCode_, stride)) sink_.file.fail("this file type holds at most 4 GB; use .rf64");
-    if (originals_) restoreUnchanged();
-    const auto frames = static_cast<sf_count_t>(filled_);
-    sf_count_t taken = 0;
+    const std::size_t stride = format_.channels;
     if (quantizer_) {
-        for (std::size_t c = 0; c < stride; ++c) quantizer_->convert({chunk_[c], filled_}, &integers_[c], stride);
-        taken = sf_writef_int(file_.get(), integers_.data(), frames);
+        for (std::size_t c = 0; c < stride; ++c) quantizer_->convert({chunk_[c], filled_}, &rounded_[c * filled_]);
+        interleave(rounded_.data(), filled_, stride, filled_, integers_.data());
+        clippedPeak_ = quantizer_->peak();
+        encoder_->write({.integers = std::span(integers_).first(filled_ * stride)});
     } else {
-        for (std::size_t c = 0; c < stride; ++c) {
-            const float* samples = chunk_[c];
-            for (std::size_t i = 0; i < filled_; ++i) floats_[i * stride + c] = samples[i];
-        }
-        taken = sf_writef_float(file_.get(), floats_.data(), frames);
+        interleaveFloats();
+        encoder_->write({.floats = std::span(floats_).first(filled_ * stride)});
     }
-    if (sink_.failure) std::rethrow_exception(sink_.failure);
-    if (taken != frames) sink_.file.fail(sf_strerror(file_.get()));
-    filled_ = 0;
-}
-
-void AudioWriter::setComment(const std::string& comment) {
-    sf_set_string(file_.get(), SF_STR_COMMENT, comment.c_str());
+    written_ += std::exchange(filled_, 0);
 }
 
 void AudioWriter::finish() {
-    if (!file_) return;
-    writeChunk();
-    const int error = sf_close(file_.release());
-    if (sink_.failure) std::rethrow_exception(sink_.failure);
-    if (error != 0) sink_.file.fail(sf_error_number(error));
-    sink_.file.flush();
+    if (!encoder_) return;
+    if (filled_ > 0) writeChunk();
+    const std::vector<std::string> lost = fitMetadata(metadata_, format_.container);
+    if (!lost.empty()) warnings_.push_back("cannot hold these, which are left out: " + commaList(lost));
+    if (!encoder_->finish(metadata_, written_)) {
+        warnings_.push_back("had begun when more metadata came after the audio, so it lacks some of these: " +
+                            commaList(metadataNames(metadata_)));
+    }
+    encoder_.reset();
+    file_.sync();
 }
 
 void AudioWriter::commit() {
     finish();
-    sink_.file.commit();
-    if (!quantizer_ || !quantizer_->hasClipped()) return;
-    std::fprintf(stderr,
-                 "bandsplit: warning: %s is clipped: the peak was %+.2f dBFS. Lower the gain, or use --format float.\n",
-                 sink_.file.path().c_str(), amplitudeToDb(quantizer_->peak()));
+    file_.commit();
+    if (clippedPeak_ > kClippingPeak) {
+        const bool takesFloats = holdsSampleFormat(format_.container, "float");
+        warnings_.push_back("is clipped: the peak was +" + fixedText(amplitudeToDb(clippedPeak_), 2) +
+                            " dBFS. Lower the gain" + (takesFloats ? ", or use --format float." : "."));
+    }
+    for (const std::string& warning : warnings_) printWarning(file_.name() + ' ' + warning);
 }
 
 }  // namespace bandsplit

@@ -2,17 +2,16 @@
 
 #include <cstddef>
 #include <cstdint>
-#include <exception>
+#include <memory>
 #include <optional>
 #include <span>
 #include <string>
-#include <string_view>
 #include <vector>
 
 #include "clients/cli/files/audio_block.hpp"
-#include "clients/cli/files/audio_reader.hpp"
-#include "clients/cli/files/pending_file.hpp"
-#include "clients/cli/files/quantizer.hpp"
+#include "clients/cli/files/output_flags.hpp"
+#include "clients/cli/files/write/encoder.hpp"
+#include "clients/cli/files/write/quantizer.hpp"
 
 namespace bandsplit {
 
@@ -20,43 +19,38 @@ namespace bandsplit {
 /// into calls. Every method throws std::runtime_error with the path and the cause.
 class AudioWriter {
 public:
-    /// The extension picks the container. `sampleFormat` is a value of `--format`, or empty for the format's own.
-    AudioWriter(const std::string& path, const AudioFormat& format, std::string_view sampleFormat = "");
+    /// The file is as near to `source` as its type and the flags allow. "-" is the standard output.
+    AudioWriter(const std::string& path, const AudioFormat& source, const OutputFlags& flags = {},
+                std::size_t ditherNumber = 0);
 
-    /// `originals`, if given with every call, are the input's samples at the same places. Wherever the audio differs
-    /// from them only by rounding errors (-120 dB of their peak) they are written instead, so that an unchanged file
-    /// comes back bit for bit at any depth. Up to 16 bits it does so without them.
-    void write(std::span<const float* const> channels, std::size_t frames,
-               std::span<const float* const> originals = {});
+    /// The channels are in the source's order.
+    void write(std::span<const float* const> channels, std::size_t frames);
 
-    /// Any time before finish(), for a WAV file.
-    void setComment(const std::string& comment);
+    /// In place of the source's. Any time before finish().
+    void setMetadata(Metadata metadata) { metadata_ = std::move(metadata); }
 
-    /// Completes the file without showing it. Of several outputs, finish all and then commit all.
+    /// Completes and syncs the file without showing it. Of several outputs, finish all and then commit all.
     void finish();
-    /// Also warns on stderr if integer samples were clipped.
+    /// Also warns of clipping, and of all that the file could not hold.
     void commit();
 
 private:
-    /// What libsndfile's callbacks work on. An exception cannot pass through them, so it waits here.
-    struct Sink {
-        PendingFile file;
-        std::exception_ptr failure;
-    };
-
-    void open(const AudioFormat& format);
-    void restoreUnchanged();
     void writeChunk();
+    void interleaveFloats();
 
-    Sink sink_;
-    int formatCode_;
-    SoundFileHandle file_;
+    AudioFormat format_;
+    PendingFile file_;
+    Metadata metadata_;
+    std::vector<std::string> warnings_;
+    std::unique_ptr<AudioEncoder> encoder_;
+    /// For each channel of the file, the source's.
+    std::vector<std::size_t> sourceChannels_;
     std::optional<Quantizer> quantizer_;
+    float clippedPeak_ = 0;
     AudioBlock chunk_;
-    std::optional<AudioBlock> originals_;
-    float originalPeak_ = 0;
     std::size_t filled_ = 0;
     std::uint64_t written_ = 0;
+    std::vector<std::int32_t> rounded_;
     std::vector<std::int32_t> integers_;
     std::vector<float> floats_;
 };

@@ -41,10 +41,10 @@ void sendValue(const ValueFlags& flags) {
     printValues(DaemonConnection(flags.remote).exchange(message), false);
 }
 
-void getValues(const ValueFlags& flags, const std::vector<std::string>& addresses) {
+std::vector<Message> readValues(const ValueFlags& flags, const std::vector<std::string>& addresses) {
     std::vector<Message> reads(addresses.size());
     std::ranges::transform(addresses, reads.begin(), readingMessage);
-    printValues(DaemonConnection(flags.remote).exchange(reads), flags.json);
+    return DaemonConnection(flags.remote).exchange(reads);
 }
 
 void watchValues(const WatchFlags& flags) {
@@ -85,14 +85,15 @@ Command getCommand() {
                                   "An OSC address, a pattern such as '/band/*/gain', or a branch such as /gate"},
                                  {"MORE", &flags->more, "Further ones"},
                                  flags->jsonOption()}),
-            [flags] { getValues(*flags, flags->addresses()); }};
+            [flags] { printValues(readValues(*flags, flags->addresses()), flags->json); }};
 }
 
 Command statusCommand() {
     const auto flags = std::make_shared<ValueFlags>();
     return {"status", "Print the daemon's state in brief", flags->remote.after({flags->jsonOption()}), [flags] {
-                getValues(*flags, {"/status/*", "/engine/latency", "/layout/name", "/layout/bands", "/gate/enable",
-                                   "/noise/learned", "/master/*", "/script/playing"});
+                printStatus(readValues(*flags, {"/status/*", "/engine/latency", "/layout/name", "/layout/bands",
+                                                "/gate/enable", "/noise/learned", "/master/*", "/script/playing"}),
+                            flags->json);
             }};
 }
 

@@ -1,18 +1,21 @@
 #include "clients/cli/split/band_files.hpp"
 
-#include <sndfile.h>
 #include <sys/resource.h>
 
 #include <algorithm>
-#include <cstdio>
 #include <stdexcept>
 
+#include <utility>
+#include "clients/cli/files/progress.hpp"
 #include "engine/dsp/vector_kernels.hpp"
 
 namespace bandsplit {
 namespace {
 
 namespace fs = std::filesystem;
+
+/// As much as readWholeFile() takes.
+constexpr std::size_t kMaxManifestBytes = 256U << 20U;
 
 /// A thousand bands need more open files than the usual soft limit.
 void raiseOpenFileLimit() {
@@ -36,7 +39,7 @@ void checkBandFile(const AudioReader& reader, const Manifest& manifest, std::siz
     const AudioFormat expected = manifest.bandFormat(band);
     const auto compare = [&](std::uint64_t has, std::uint64_t needs, const char* verdict, const char* unit) {
         if (has == needs) return;
-        throw std::runtime_error(reader.path() + verdict + ": it has " + std::to_string(has) + unit +
+        throw std::runtime_error(reader.name() + verdict + ": it has " + std::to_string(has) + unit +
                                  " where the manifest needs " + std::to_string(needs));
     };
     compare(found.rateHz, expected.rateHz, " does not match", " Hz");
@@ -44,12 +47,28 @@ void checkBandFile(const AudioReader& reader, const Manifest& manifest, std::siz
     compare(found.frames, expected.frames, found.frames < expected.frames ? " is cut short" : " does not match",
             " frames");
     // An editor may drop the tag or write its own, and editing bands is what they are for.
-    const auto tag = found.tags.find(SF_STR_COMMENT);
-    if (tag != found.tags.end() && tag->second.starts_with("bandsplit band ") &&
-        tag->second != manifest.bandTag(band)) {
-        throw std::runtime_error(reader.path() + " does not match: its comment tag is \"" + tag->second +
+    const Tags& tags = found.metadata.tags;
+    const std::string tag = tags.contains("COMMENT") ? tags.at("COMMENT").front() : "";
+    if (tag.starts_with("bandsplit band ") && tag != manifest.bandTag(band)) {
+        throw std::runtime_error(reader.name() + " does not match: its comment tag is \"" + tag +
                                  "\" where the manifest needs \"" + manifest.bandTag(band) + '"');
     }
+}
+
+/// A band at the input's rate also gets what places it in an editor: the timecode, the markers and the speakers.
+AudioFormat bandFileFormat(const Manifest& manifest, std::size_t band) {
+    const AudioFormat& source = manifest.source;
+    AudioFormat format = manifest.bandFormat(band);
+    format.metadata.addTag("COMMENT", manifest.bandTag(band));
+    if (manifest.plan.isDownsampled() || format.channels != source.channels) return format;
+    // WAV would put others in its own order.
+    if (std::ranges::is_sorted(source.speakers)) format.speakers = unlessPlain(source.speakers);
+    format.metadata.markers = source.metadata.markers;
+    for (const char* name : {"bext", "iXML"}) {
+        if (const StoredChunk* chunk = source.metadata.findChunk("riff", name))
+            format.metadata.chunks.push_back(*chunk);
+    }
+    return format;
 }
 
 }  // namespace
@@ -75,16 +94,15 @@ std::size_t readFinite(AudioReader& reader, const AudioBlock& block) {
     const std::size_t frames = reader.read(block.channels(), block.frames());
     for (float* samples : block.channels()) {
         if (kernels::copyWithinLimit(samples, samples, 1000, frames) == 0 || std::exchange(warned, true)) continue;
-        std::fprintf(stderr,
-                     "bandsplit: warning: %s has samples that are NaN, infinite or beyond +60 dBFS; they count as 0\n",
-                     reader.path().c_str());
+        printWarning(reader.name() + " has samples that are NaN, infinite or beyond +60 dBFS; they count as 0");
     }
     return frames;
 }
 
-BandFolderWriter::BandFolderWriter(fs::path folder, const Manifest& manifest, const std::string& input)
-    : folder_(std::move(folder)), staleFiles_(filesOfEarlierSplit(folder_)) {
+BandFolderWriter::BandFolderWriter(fs::path folder, const Manifest& manifest, const std::string& input, bool noClobber)
+    : folder_(std::move(folder)), noClobber_(noClobber), staleFiles_(filesOfEarlierSplit(folder_)) {
     if (folder_.empty()) throw std::runtime_error("the name of the folder is empty");
+    if (noClobber) refuseToClobber(folder_ / kManifestName);
     std::error_code error;
     for (const std::vector<std::string>& files : {manifest.files, staleFiles_}) {
         if (std::ranges::any_of(files,
@@ -102,15 +120,17 @@ BandFolderWriter::BandFolderWriter(fs::path folder, const Manifest& manifest, co
     }
     raiseOpenFileLimit();
     for (const std::string& file : manifest.files)
-        writers_.emplace_back(folder_ / file, manifest.bandFormat(writers_.size()));
+        writers_.emplace_back(folder_ / file, bandFileFormat(manifest, writers_.size()),
+                              OutputFlags{.noClobber = noClobber});
 }
 
 void BandFolderWriter::commit(const Manifest& manifest) {
-    PendingFile manifestFile(folder_ / kManifestName);
+    PendingFile manifestFile(folder_ / kManifestName, {.noClobber = noClobber_});
     manifestFile.write(formatManifest(manifest));
-    manifestFile.flush();
+    if (manifestFile.size() > kMaxManifestBytes) manifestFile.fail("the input has more than 120 MB of metadata");
+    manifestFile.sync();
     for (std::size_t band = 0; band < writers_.size(); ++band) {
-        writers_[band].setComment(manifest.bandTag(band));
+        writers_[band].setMetadata(bandFileFormat(manifest, band).metadata);
         writers_[band].finish();
     }
     for (AudioWriter& writer : writers_) writer.commit();
@@ -126,7 +146,8 @@ std::vector<AudioReader> openBandFiles(const fs::path& folder, const Manifest& m
     std::string faults;
     for (std::size_t band = 0; band < manifest.files.size(); ++band) {
         try {
-            checkBandFile(readers.emplace_back(folder / manifest.files[band]), manifest, band);
+            checkBandFile(readers.emplace_back(folder / manifest.files[band], AudioReader::Length::exact), manifest,
+                          band);
         } catch (const std::runtime_error& error) {
             faults += (faults.empty() ? "" : "\n") + std::string(error.what());
         }

@@ -6,6 +6,7 @@
 #include <optional>
 #include <vector>
 
+#include "clients/cli/files/audio_reader.hpp"
 #include "clients/cli/files/audio_writer.hpp"
 #include "clients/cli/split/manifest.hpp"
 #include "engine/split/splitter.hpp"
@@ -37,7 +38,7 @@ std::size_t readFinite(AudioReader& reader, const AudioBlock& block);
 class BandFolderWriter {
 public:
     /// Makes the folder if need be. `input` is the file being split, which must not be replaced.
-    BandFolderWriter(std::filesystem::path folder, const Manifest& manifest, const std::string& input);
+    BandFolderWriter(std::filesystem::path folder, const Manifest& manifest, const std::string& input, bool noClobber);
 
     AudioWriter& operator[](std::size_t band) { return writers_[band]; }
     /// Also removes those band files of an earlier split in the folder that this one does not replace.
@@ -45,6 +46,7 @@ public:
 
 private:
     std::filesystem::path folder_;
+    bool noClobber_;
     std::vector<std::string> staleFiles_;
     std::deque<Leftover> madeFolders_;
     std::deque<AudioWriter> writers_;

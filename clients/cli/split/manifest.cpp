@@ -1,22 +1,26 @@
 #include "clients/cli/split/manifest.hpp"
 
 #include <algorithm>
+#include <array>
 #include <bit>
-#include <cerrno>
 #include <cmath>
-#include <cstring>
-#include <fstream>
 #include <nlohmann/json.hpp>
 #include <set>
 #include <stdexcept>
 
+#include "clients/cli/split/metadata_json.hpp"
 #include "engine/split/splitter.hpp"
+#include "protocol/files/whole_file.hpp"
 
 namespace bandsplit {
 namespace {
 
 constexpr std::string_view kManifestFormat = "bandsplit-bands";
-constexpr std::size_t kMaxManifestBytes = 4 << 20;
+/// A manifest numbers the speakers as libsndfile does. Here is the speaker for each number.
+constexpr std::array kSpeakersByNumber{kNoSpeaker, 2, 0, 1,  2,  0,  1,  2,  8,  4,  5, 3,
+                                       6,          7, 9, 10, 11, 12, 14, 13, 15, 17, 16};
+/// The components of ambisonic B-format follow them.
+constexpr std::size_t kLastSpeakerNumber = 26;
 
 /// Checked reading of one JSON object.
 class ManifestFields {
@@ -26,6 +30,8 @@ public:
     [[noreturn]] void refuse(const char* key, const std::string& rule) const {
         throw std::invalid_argument('"' + std::string(key) + '"' + owner_ + " " + rule);
     }
+
+    bool has(const char* key) const { return object_.contains(key); }
 
     const nlohmann::json& any(const char* key) const {
         if (!object_.contains(key)) refuse(key, "is missing");
@@ -73,13 +79,42 @@ AudioFormat sourceFromFields(const ManifestFields& fields) {
     source.channels = fields.whole("channels", 1, kMaxSplitChannels);
     source.frames = fields.whole("frames", 1, 1LL << 40U);
     source.sampleFormat = sampleFormatNames()[fields.choice("sampleFormat", sampleFormatNames())];
-    const nlohmann::json& speakers = fields.any("speakers");
-    const auto isPosition = [](const nlohmann::json& entry) { return entry.is_number_unsigned() && entry < 256; };
-    if (!speakers.is_array() || !std::all_of(speakers.begin(), speakers.end(), isPosition)) {
-        fields.refuse("speakers", "must be a list of speaker positions");
-    }
-    source.channelMap = speakers.get<std::vector<int>>();
+    source.framesAreExact = true;
+    if (fields.has("flacBits")) source.flacBits = static_cast<int>(fields.whole("flacBits", 4, 32));
+    if (integerFormatName(source.flacBits) != source.sampleFormat) source.flacBits = 0;
+    if (fields.has("bitRate")) source.bitsPerSecond = static_cast<int>(fields.whole("bitRate", 0, 1000000000));
+    source.bitRateIsConstant = fields.has("constantBitRate") && fields.flag("constantBitRate");
+    source.bFormat = fields.has("bFormat") && fields.flag("bFormat");
+    if (fields.has("metadata")) source.metadata = metadataFromJson(fields.any("metadata"));
     return source;
+}
+
+/// Release 0.1.0 stored stray numbers for some AIFF and CAF files. Returns whether these make sense.
+bool readManifestSpeakers(const ManifestFields& fields, AudioFormat& source) {
+    const nlohmann::json& numbers = fields.any("speakers");
+    if (!numbers.is_array()) fields.refuse("speakers", "must be a list of speaker positions");
+    Speakers speakers;
+    for (const nlohmann::json& entry : numbers) {
+        if (!entry.is_number_unsigned() || entry.get<std::size_t>() > kLastSpeakerNumber) return false;
+        const std::size_t number = entry;
+        speakers.push_back(number < kSpeakersByNumber.size() ? kSpeakersByNumber[number] : kNoSpeaker);
+    }
+    if (!areValidSpeakers(speakers, source.channels)) return speakers.empty();
+    source.speakers = speakers;
+    return true;
+}
+
+void addSourceDetails(nlohmann::ordered_json& json, const AudioFormat& source) {
+    for (const int speaker : source.speakers) {
+        // Number 1 is mono, which is the centre too.
+        json["speakers"].push_back(
+            speaker == 2 ? 4 : std::ranges::find(kSpeakersByNumber, speaker) - kSpeakersByNumber.begin());
+    }
+    if (source.flacBits != 0) json["flacBits"] = source.flacBits;
+    if (source.bitsPerSecond != 0) json["bitRate"] = source.bitsPerSecond;
+    if (source.bitRateIsConstant) json["constantBitRate"] = true;
+    if (source.bFormat) json["bFormat"] = true;
+    if (source.metadata != Metadata()) json["metadata"] = metadataToJson(source.metadata);
 }
 
 BandStream streamFromFields(const ManifestFields& fields, const SplitPlan& plan) {
@@ -148,26 +183,26 @@ std::string formatManifest(const Manifest& manifest) {
                          {"firstBin", stream.extent.first},
                          {"bins", stream.extent.count()}});
     }
-    const nlohmann::ordered_json all{{"format", kManifestFormat},
-                                     {"version", kManifestVersion},
-                                     {"id", manifest.id},
-                                     {"rate", manifest.source.rateHz},
-                                     {"channels", manifest.source.channels},
-                                     {"frames", manifest.source.frames},
-                                     {"sampleFormat", manifest.source.sampleFormat},
-                                     {"speakers", manifest.source.channelMap},
-                                     {"complex", plan.complexSignal},
-                                     {"method", kSplitMethodNames.at(static_cast<std::size_t>(plan.method))},
-                                     {"frame", kFrameShapeNames.at(static_cast<std::size_t>(plan.frame))},
-                                     {"fftSize", plan.fftSize},
-                                     {"taps", plan.taps},
-                                     {"tail", plan.tail()},
-                                     {"bands", bands}};
-    return all.dump(2) + '\n';
+    nlohmann::ordered_json all{{"format", kManifestFormat},
+                               {"version", kManifestVersion},
+                               {"id", manifest.id},
+                               {"rate", manifest.source.rateHz},
+                               {"channels", manifest.source.channels},
+                               {"frames", manifest.source.frames},
+                               {"sampleFormat", manifest.source.sampleFormat},
+                               {"speakers", nlohmann::ordered_json::array()},
+                               {"complex", plan.complexSignal},
+                               {"method", kSplitMethodNames.at(static_cast<std::size_t>(plan.method))},
+                               {"frame", kFrameShapeNames.at(static_cast<std::size_t>(plan.frame))},
+                               {"fftSize", plan.fftSize},
+                               {"taps", plan.taps},
+                               {"tail", plan.tail()},
+                               {"bands", bands}};
+    addSourceDetails(all, manifest.source);
+    return all.dump(2, ' ', false, nlohmann::ordered_json::error_handler_t::replace) + '\n';
 }
 
 Manifest parseManifest(std::string_view text) {
-    if (text.size() > kMaxManifestBytes) throw std::invalid_argument("it is too large to be a manifest");
     const nlohmann::json json = nlohmann::json::parse(text, nullptr, false);
     if (json.is_discarded()) throw std::invalid_argument("it is not valid JSON; it may be cut short");
     const ManifestFields fields(json, "");
@@ -179,6 +214,7 @@ Manifest parseManifest(std::string_view text) {
     }
 
     Manifest manifest{.source = sourceFromFields(fields), .id = fields.text("id")};
+    manifest.speakersAreLost = !readManifestSpeakers(fields, manifest.source);
     SplitPlan& plan = manifest.plan;
     plan.method = static_cast<SplitMethod>(fields.choice("method", kSplitMethodNames));
     plan.frame = static_cast<FrameShape>(fields.choice("frame", kFrameShapeNames));
@@ -195,11 +231,7 @@ Manifest parseManifest(std::string_view text) {
 Manifest readManifest(const std::filesystem::path& folder) {
     const std::filesystem::path path = folder / kManifestName;
     try {
-        std::ifstream file(path, std::ios::binary);
-        if (!file) throw std::invalid_argument(std::strerror(errno));
-        std::string text(kMaxManifestBytes + 1, '\0');
-        text.resize(file.read(text.data(), std::ssize(text)).gcount());
-        return parseManifest(text);
+        return parseManifest(readWholeFile(path));
     } catch (const std::invalid_argument& error) {
         throw std::runtime_error("cannot read " + path.string() + ": " + error.what());
     }

@@ -1,5 +1,3 @@
-#include <sndfile.h>
-
 #include "clients/cli/files/progress.hpp"
 #include "clients/cli/split/band_files.hpp"
 #include "clients/cli/split/commands.hpp"
@@ -11,15 +9,15 @@ namespace {
 struct MergeFlags {
     std::string folder;
     std::string output;
-    std::string sampleFormat;
+    OutputFlags outputFlags;
 };
 
 void runMerge(const MergeFlags& flags) {
     const Manifest manifest = readManifest(flags.folder);
     std::vector<AudioReader> readers = openBandFiles(flags.folder, manifest);
-    AudioFormat format = manifest.source;
-    if (!format.channelMap.empty()) format.container = SF_FORMAT_WAVEX;  // plain WAV has no speaker positions
-    AudioWriter writer(flags.output, format, flags.sampleFormat);
+    const AudioFormat& format = manifest.source;
+    if (manifest.speakersAreLost) printWarning("the speakers in the manifest make no sense, so the output names none");
+    AudioWriter writer(flags.output, format, flags.outputFlags);
 
     const auto merger = Merger::create(manifest.plan, format.channels);
     const auto [hop, latency] = merger->timing();
@@ -43,13 +41,11 @@ void runMerge(const MergeFlags& flags) {
 
 Command mergeCommand() {
     auto flags = std::make_shared<MergeFlags>();
-    return {"merge",
-            "Join the band files from split into one file again",
-            {{"DIR", &flags->folder, "The folder with the bands and their manifest"},
-             {"OUT", &flags->output, "The audio file to write"},
-             {"--format", &flags->sampleFormat, "The sample format, if not that of the file that was split",
-              sampleFormatNames()}},
-            [flags] { runMerge(*flags); }};
+    return {
+        "merge", "Join the band files from split into one file again",
+        flags->outputFlags.addedTo({{"DIR", &flags->folder, "The folder with the bands and their manifest"},
+                                    {"OUT", &flags->output, "The audio file to write, or - for the standard output"}}),
+        [flags] { runMerge(*flags); }};
 }
 
 }  // namespace bandsplit

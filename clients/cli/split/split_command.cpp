@@ -2,7 +2,9 @@
 #include <bit>
 #include <cstdio>
 
+#include <utility>
 #include "clients/cli/files/progress.hpp"
+#include "clients/cli/resolution_warning.hpp"
 #include "clients/cli/settings_flags.hpp"
 #include "clients/cli/split/band_files.hpp"
 #include "clients/cli/split/commands.hpp"
@@ -23,6 +25,7 @@ struct SplitFlags {
     bool complexSignal = false;
     SettingsFlags settings;
     std::string script;
+    bool noClobber = false;
 };
 
 /// With mute, solo and the master section. As on the daemon's splits, bypass changes nothing.
@@ -59,7 +62,7 @@ struct SplitSurvey {
 SplitSurvey surveySplit(const SplitFlags& flags, ScriptedSettings timeline, const AudioFormat& format) {
     SplitSurvey survey{firstSplitPlan(flags, bankSpec(*timeline.at(0), format.rateHz))};
     const auto splitter = Splitter::create(survey.plan, 0);
-    const auto last = static_cast<Frame>(format.frames);
+    const auto last = static_cast<Frame>(flags.script.empty() ? 0 : format.frames);
     bool gated = false;
     std::shared_ptr<const Settings> settings;
     for (Frame point = splitter->tuningPoint();; point += static_cast<Frame>(splitter->timing().hop)) {
@@ -113,7 +116,8 @@ public:
     void add(std::span<const float> values) {
         for (const float value : values) hash_ = (hash_ ^ std::bit_cast<std::uint32_t>(value)) * 0x100000001B3;
     }
-    std::string text() const { return std::to_string(hash_ >> 24U); }
+    /// Always of one length, so that the last can take the place of the first in a file's header.
+    std::string text() const { return std::to_string((hash_ >> 24U) + 1000000000000); }
 
 private:
     std::uint64_t hash_ = 0xCBF29CE484222325;
@@ -127,6 +131,7 @@ void streamBands(AudioReader& reader, ScriptedSettings timeline, bool lossless, 
     const auto hop = static_cast<Frame>(splitter->timing().hop);
     const auto skipped = static_cast<Frame>(splitter->timing().latency - plan.tail());
     const auto lastPoint = static_cast<Frame>(manifest.source.frames);
+    ResolutionWarning resolution(reader.name(), manifest.source.rateHz);
     const AudioBlock input(manifest.source.channels, hop);
     const BandBlocks bands(manifest, hop);
     RemainderKeeper remainder(manifest.source.channels, splitter->timing());
@@ -140,6 +145,7 @@ void streamBands(AudioReader& reader, ScriptedSettings timeline, bool lossless, 
         const auto now = timeline.at(std::clamp<Frame>(start + splitter->tuningPoint(), 0, lastPoint));
         if (now != std::exchange(settings, now))
             splitter->tune(bankSpec(*now, manifest.source.rateHz), splitGains(*now));
+        if (plan.method != SplitMethod::critical) resolution.check(now, start);
         splitter->step(input.channels(), bands.channels());
         if (lossless) remainder.correct(input, bands.channels());
 
@@ -156,19 +162,20 @@ void streamBands(AudioReader& reader, ScriptedSettings timeline, bool lossless, 
         progress.advance(hop);
     }
     manifest.source.frames = reader.position();
+    manifest.source.metadata = reader.metadata();
     manifest.id = fingerprint.text();
 }
 
 void runSplit(const SplitFlags& flags) {
-    AudioReader reader(flags.input);
+    if (flags.folder == "-") throw UsageError("split writes a folder, so DIR cannot be -");
+    // A script is gone through ahead of the audio, up to its end.
+    AudioReader reader(flags.input, flags.script.empty() ? AudioReader::Length::estimated : AudioReader::Length::exact);
     const AudioFormat& format = reader.format();
-    if (format.channels > kMaxSplitChannels) throw std::runtime_error(flags.input + " has more than 512 channels");
+    if (format.channels > kMaxSplitChannels) throw std::runtime_error(reader.name() + " has more than 512 channels");
     if (flags.complexSignal && format.channels % 2 != 0) {
-        throw std::runtime_error("--complex needs two channels for I and Q, but " + flags.input + " has " +
+        throw std::runtime_error("--complex needs two channels for I and Q, but " + reader.name() + " has " +
                                  std::to_string(format.channels));
     }
-    if (!flags.script.empty() && format.frames == 0)
-        throw std::runtime_error("--script needs an input whose length is known, not a pipe");
 
     // The channels are left out, as the daemon's limits on cost do not apply.
     const StreamFormat stream{checkRate(format.rateHz), 1, 0};
@@ -177,8 +184,8 @@ void runSplit(const SplitFlags& flags) {
     const auto script = flags.script.empty() ? std::nullopt : std::optional(readScriptFile(flags.script));
 
     const SplitSurvey survey = surveySplit(flags, {settings, script, stream, presets}, format);
-    Manifest manifest{format, survey.plan, bandFileNames(survey.plan.streams.size())};
-    BandFolderWriter writers(flags.folder, manifest, flags.input);
+    Manifest manifest{format, survey.plan, bandFileNames(survey.plan.streams.size()), SplitFingerprint().text()};
+    BandFolderWriter writers(flags.folder, manifest, flags.input, flags.noClobber);
     streamBands(reader, {settings, script, stream, presets}, survey.allGainsAreOne && !survey.plan.isDownsampled(),
                 manifest, writers);
     writers.commit(manifest);
@@ -189,7 +196,7 @@ void runSplit(const SplitFlags& flags) {
 Command splitCommand() {
     auto flags = std::make_shared<SplitFlags>();
     return {"split", "Write each band of an audio file to a file of its own",
-            flags->settings.addedTo({{"IN", &flags->input, "The audio file to split"},
+            flags->settings.addedTo({{"IN", &flags->input, "The audio file to split, or - for the standard input"},
                                      {"DIR", &flags->folder, "The folder for the bands and their manifest"},
                                      {"--method",
                                       &flags->method,
@@ -201,7 +208,8 @@ Command splitCommand() {
                                       &flags->frame,
                                       "The window of each frame, which fades from one partition to the next",
                                       {kFrameShapeNames.begin(), kFrameShapeNames.end()}},
-                                     {"--complex", &flags->complexSignal, "Take each two channels as I and Q"}}),
+                                     {"--complex", &flags->complexSignal, "Take each two channels as I and Q"},
+                                     {"--no-clobber", &flags->noClobber, "Refuse to replace a file"}}),
             [flags] { runSplit(*flags); }};
 }
 

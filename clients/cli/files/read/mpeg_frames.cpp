@@ -1,0 +1,70 @@
+#include "clients/cli/files/read/mpeg_frames.hpp"
+
+#include <array>
+
+#include "clients/cli/files/bytes.hpp"
+#include "clients/cli/files/metadata/id3.hpp"
+
+namespace bandsplit {
+
+std::optional<MpegFrame> mpegFrameAt(std::string_view bytes) {
+    // Layers 1 to 3 of MPEG 1, then layer 1 and the other two of the later versions.
+    static constexpr std::array<std::array<int, 14>, 5> kKilobits{
+        {{32, 64, 96, 128, 160, 192, 224, 256, 288, 320, 352, 384, 416, 448},
+         {32, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 256, 320, 384},
+         {32, 40, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 256, 320},
+         {32, 48, 56, 64, 80, 96, 112, 128, 144, 160, 176, 192, 224, 256},
+         {8, 16, 24, 32, 40, 48, 56, 64, 80, 96, 112, 128, 144, 160}}};
+    static constexpr std::array kRatesHz{44100, 48000, 32000};
+    const std::uint64_t header = bigAt(bytes, 0, 4);
+    const std::uint64_t version = header >> 19U & 3U;
+    const std::uint64_t layer = 4 - (header >> 17U & 3U);
+    const std::uint64_t bitRate = header >> 12U & 15U;
+    const std::uint64_t rate = header >> 10U & 3U;
+    if (header >> 21U != 0x7FF || version == 1 || layer == 4 || bitRate == 0 || bitRate == 15 || rate == 3) {
+        return std::nullopt;
+    }
+    const bool isFirstVersion = version == 3;
+    MpegFrame frame{};
+    frame.rateHz = kRatesHz[rate] / (isFirstVersion ? 1 : version == 2 ? 2 : 4);
+    frame.channels = (header >> 6U & 3U) == 3 ? 1 : 2;
+    frame.bitsPerSecond = 1000 * kKilobits[isFirstVersion ? layer - 1 : layer == 1 ? 3 : 4][bitRate - 1];
+    frame.samples = layer == 1 ? 384 : layer == 3 && !isFirstVersion ? 576 : 1152;
+    const std::size_t slotBytes = layer == 1 ? 4 : 1;
+    frame.bytes =
+        (frame.samples / 8 / slotBytes * frame.bitsPerSecond / frame.rateHz + (header >> 9U & 1U)) * slotBytes;
+    frame.infoAt = 4 + (frame.channels == 2 ? (isFirstVersion ? 32 : 17) : (isFirstVersion ? 17 : 9));
+    return frame;
+}
+
+std::optional<std::uint64_t> mpegInfoFrameCount(std::string_view bytes, const MpegFrame& frame) {
+    const std::string_view info = sliceOf(bytes, frame.infoAt);
+    if (!info.starts_with("Xing") && !info.starts_with("Info")) return std::nullopt;
+    return (bigAt(info, 4, 4) & 1U) != 0 ? bigAt(info, 8, 4) : 0;
+}
+
+std::optional<std::size_t> findMpegFrames(std::string_view bytes) {
+    constexpr int kConvincingFrames = 5;
+    for (std::size_t start = 0; (start = bytes.find('\xFF', start)) != std::string_view::npos; ++start) {
+        const std::optional<MpegFrame> first = mpegFrameAt(bytes.substr(start));
+        std::size_t at = start;
+        int count = 0;
+        for (auto frame = first; frame && frame->rateHz == first->rateHz; frame = mpegFrameAt(sliceOf(bytes, at))) {
+            at += frame->bytes;
+            if (++count == kConvincingFrames) return start;
+        }
+        const bool endsThere = at == bytes.size() || mpegTagBytes(sliceOf(bytes, at)) > 0;
+        if (endsThere && (count > 1 || (count == 1 && start == 0))) return start;
+    }
+    return std::nullopt;
+}
+
+std::size_t mpegTagBytes(std::string_view bytes) {
+    constexpr std::size_t kApeHeaderBytes = 32;
+    if (bytes.starts_with("TAG")) return 128;
+    if (!bytes.starts_with("APETAGEX")) return id3TagBytes(bytes);
+    const bool isHeader = (littleAt(bytes, 20, 4) >> 29U & 1U) != 0;
+    return kApeHeaderBytes + (isHeader ? littleAt(bytes, 12, 4) : 0);
+}
+
+}  // namespace bandsplit

@@ -1,0 +1,138 @@
+#include "clients/cli/render/render_file.hpp"
+
+#include <deque>
+#include <filesystem>
+
+#include "clients/cli/files/audio_writer.hpp"
+#include "clients/cli/files/progress.hpp"
+#include "clients/cli/resolution_warning.hpp"
+#include "engine/noise/thresholds.hpp"
+#include "protocol/control/offline_host.hpp"
+#include "protocol/presets/startup.hpp"
+
+namespace bandsplit {
+namespace {
+
+constexpr std::size_t kFileBlockFrames = 8192;
+/// With a script. A run of learning starts and ends on this grid.
+constexpr std::size_t kScriptPeriod = 1024;
+
+/// Which of the engine's output frames are written.
+struct RenderSpan {
+    std::size_t skippedFrames;
+    /// After the input's last frame has gone in.
+    std::size_t laterFrames;
+};
+
+StreamFormat streamFormatOf(const AudioReader& reader, std::size_t splits) {
+    if (reader.format().channels > kMaxChannels) {
+        throw std::runtime_error(reader.name() + " has " + std::to_string(reader.format().channels) +
+                                 " channels; the limit is 64");
+    }
+    return {checkRate(reader.format().rateHz), reader.format().channels, splits};
+}
+
+/// The preset, the noise, then each --set: so a threshold that is set by hand holds.
+Settings renderSettings(const RenderRecipe& recipe, const StreamFormat& format) {
+    Settings settings = settingsFromFlags({}, recipe.settings.preset, {}, format, offlinePresets());
+    if (recipe.noise) useNoiseProfile(settings, recipe.noise, format.rateHz);
+    return settingsFromFlags(std::move(settings), "", recipe.settings.setLines, format, offlinePresets());
+}
+
+/// While nothing moves, the hop changes only the latency, and a long one is quicker.
+bool mayChooseHop(const RenderRecipe& recipe, const Settings& settings) {
+    return !recipe.script && !recipe.period && !recipe.keepLatency && !settings.gate.enable && settings.hop != 1;
+}
+
+std::vector<float*> channelsFrom(const AudioBlock& block, std::size_t frame) {
+    std::vector<float*> channels;
+    for (float* samples : block.channels()) channels.push_back(samples + frame);
+    return channels;
+}
+
+void renderStream(AudioReader& reader, OfflineHost& host, std::deque<AudioWriter>& writers, std::size_t period,
+                  RenderSpan span, const std::function<void(std::size_t)>& onProgress) {
+    const StreamFormat& format = host.controller().format();
+    const std::size_t blockFrames = divideRoundingUp(kFileBlockFrames, period) * period;
+    const AudioBlock input(format.channels, blockFrames);
+    const AudioBlock output(format.outputs(), blockFrames);
+    ResolutionWarning resolution(reader.name(), format.rateHz);
+    for (std::uint64_t done = 0; done < reader.position() + span.laterFrames; done += blockFrames) {
+        onProgress(reader.read(input.channels(), blockFrames));
+        const std::size_t end = std::min<std::uint64_t>(blockFrames, reader.position() + span.laterFrames - done);
+        for (std::size_t at = 0; at < end; at += period)
+            host.process(channelsFrom(input, at).data(), channelsFrom(output, at).data(), period);
+        resolution.check(host.controller().settings(), done);
+
+        const std::size_t start = std::min(end, span.skippedFrames - std::min<std::uint64_t>(span.skippedFrames, done));
+        const std::vector<float*> written = channelsFrom(output, start);
+        for (std::size_t index = 0; index < writers.size(); ++index) {
+            writers[index].write(std::span(written).subspan(index * format.channels, format.channels), end - start);
+        }
+    }
+    resolution.check(host.controller().settings(), ResolutionWarning::kAtTheEnd);
+}
+
+/// With the markers where the audio now is.
+Metadata renderedMetadata(const AudioReader& reader, std::size_t delayFrames) {
+    Metadata metadata = reader.metadata();
+    if (delayFrames > 0) metadata.delay(delayFrames);
+    return metadata;
+}
+
+}  // namespace
+
+std::shared_ptr<const NoiseProfile> learnNoiseFile(const std::string& path) {
+    AudioReader reader(path);
+    const StreamFormat format = streamFormatOf(reader, 0);
+    NoiseLearner learner(format.rateHz, format.channels);
+    const AudioBlock block(format.channels, kFileBlockFrames);
+    std::vector<std::vector<float>> heard(format.channels);
+    while (const std::size_t frames = reader.read(block.channels(), block.frames())) {
+        for (std::size_t channel = 0; channel < heard.size(); ++channel)
+            heard[channel].assign(block[channel], block[channel] + frames);
+        learner.hear(heard);
+    }
+    try {
+        return learner.profile();
+    } catch (const std::invalid_argument& error) {
+        throw std::runtime_error("--noise " + path + ": " + error.what());
+    }
+}
+
+std::string splitPath(const std::string& outPath, std::size_t split) {
+    std::filesystem::path path(outPath);
+    return path.replace_extension(".split" + std::to_string(split) + path.extension().string()).string();
+}
+
+void renderFile(AudioReader& reader, const std::string& outPath, const RenderRecipe& recipe,
+                const std::function<void(std::size_t)>& onProgress) {
+    const StreamFormat format = streamFormatOf(reader, static_cast<std::size_t>(recipe.splits));
+    Settings settings = renderSettings(recipe, format);
+    if (mayChooseHop(recipe, settings)) settings.hop = settings.taps > 16383 ? 8192 : 2048;
+    const std::size_t period = recipe.period.value_or(recipe.script ? kScriptPeriod : kFileBlockFrames);
+    OfflineHost host(std::move(settings), format, offlinePresets(), recipe.script);
+
+    const std::size_t delayFrames = recipe.keepLatency ? host.latency() : 0;
+    const std::size_t tailFrames = recipe.tail ? Geometry(*host.controller().settings(), format).taps / 2 : 0;
+    AudioFormat source = reader.format();
+    source.frames += delayFrames + tailFrames;
+    source.metadata = renderedMetadata(reader, delayFrames);
+    std::deque<AudioWriter> writers;
+    for (std::size_t split = 0; split <= format.splits; ++split) {
+        writers.emplace_back(split == 0 ? outPath : splitPath(outPath, split), source, recipe.output, split);
+    }
+    renderStream(reader, host, writers, period, {host.latency() - delayFrames, host.latency() + tailFrames},
+                 onProgress);
+    for (AudioWriter& writer : writers) {
+        writer.setMetadata(renderedMetadata(reader, delayFrames));
+        writer.finish();
+    }
+    for (AudioWriter& writer : writers) writer.commit();
+    if (const std::uint64_t bad = host.engine().badSamples()) {
+        printWarning(reader.name() + ": " + std::to_string(bad) +
+                     " input samples were NaN, infinite or above +60 dBFS, and were taken as 0");
+    }
+}
+
+}  // namespace bandsplit

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <cstdint>
+#include <limits>
+#include <memory>
+#include <string>
+
+#include "engine/settings.hpp"
+
+namespace bandsplit {
+
+/// Warns once if a band is set apart from its neighbours, but the filter is too short to give it that gain.
+class ResolutionWarning {
+public:
+    static constexpr std::uint64_t kAtTheEnd = std::numeric_limits<std::uint64_t>::max();
+
+    ResolutionWarning(std::string fileName, double rateHz) : fileName_(std::move(fileName)), rateHz_(rateHz) {}
+
+    /// Cheap enough for every block: it looks at settings that have changed, a few times for each second of audio.
+    void check(const std::shared_ptr<const Settings>& settings, std::uint64_t frame);
+
+private:
+    std::string fileName_;
+    double rateHz_;
+    std::shared_ptr<const Settings> checked_;
+    std::uint64_t nextFrame_ = 0;
+    bool hasWarned_ = false;
+};
+
+}  // namespace bandsplit

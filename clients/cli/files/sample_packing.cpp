@@ -39,8 +39,9 @@ void storeWord(PackedWord<Bytes> word, char* packed) {
 }
 
 template <std::size_t Bytes, typename Convert>
-void loadWords(const char* packed, bool bigEndian, std::span<float> samples, Convert convert) {
+void loadWords(std::string_view bytes, bool bigEndian, std::span<float> samples, Convert convert) {
     constexpr unsigned kSpareBits = 8 * (sizeof(PackedWord<Bytes>) - Bytes);
+    const char* packed = bytes.begin();
     float* out = samples.data();
     if (bigEndian) {
         for (std::size_t i = 0; i < samples.size(); ++i)
@@ -115,7 +116,7 @@ std::string SamplePacking::sampleFormat() const {
     return kind == Kind::ulaw ? "ulaw" : kind == Kind::alaw ? "alaw" : integerFormatName(8 * static_cast<int>(bytes));
 }
 
-void SamplePacking::unpack(const char* packed, std::span<float> samples) const {
+void SamplePacking::unpack(std::string_view packed, std::span<float> samples) const {
     const std::uint32_t offset = kind == Kind::unsignedInteger ? 1U << 31U : 0;
     const auto fromInteger = [=](std::uint32_t word) {
         return static_cast<float>(static_cast<std::int32_t>(word ^ offset)) * 0x1p-31F;

@@ -25,7 +25,7 @@ struct SamplePacking {
     bool isNativeFloat() const { return kind == Kind::floatingPoint && bytes == 4 && !bigEndian; }
 
     /// Fills `samples`, with full scale at 1.
-    void unpack(const char* packed, std::span<float> samples) const;
+    void unpack(std::string_view packed, std::span<float> samples) const;
     /// Integers have their full scale at 2^31, whatever their depth.
     void pack(std::span<const std::int32_t> samples, char* packed) const;
     void pack(std::span<const float> samples, char* packed) const;

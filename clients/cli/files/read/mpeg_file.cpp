@@ -129,7 +129,7 @@ std::unique_ptr<AudioDecoder> openMpegFile(ByteSource& source) {
     constexpr std::size_t kLongestFrameBytes = 2881;
     const std::uint64_t start = source.position();
     const std::string head(source.peek(kMpegSearchBytes));
-    while (source.peek(1) == std::string_view("", 1) && source.position() - start < 1U << 20U) source.take(1);
+    while (source.peek(1).starts_with('\0') && source.position() - start < 1U << 20U) source.take(1);
     const std::string_view ahead = source.peek(kMpegSearchBytes);
     const std::optional<std::size_t> found = findMpegFrames(ahead);
     // A container may hold such frames too, and then has more to say about them.

@@ -22,7 +22,7 @@ std::span<const float> PcmDecoder::next() {
         return {reinterpret_cast<const float*>(bytes.data()), samples_.size()};
     }
     const std::span samples(samples_.data(), bytes.size() / (packing_.bytes * format.channels) * format.channels);
-    if (!samples.empty()) packing_.unpack(bytes.data(), samples);
+    packing_.unpack(bytes, samples);
     if (samples.empty() && readLateMetadata_) lateMetadata = readLateMetadata_();
     return samples;
 }

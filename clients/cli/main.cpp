@@ -7,8 +7,8 @@
 #include "clients/cli/render/render_command.hpp"
 #include "clients/cli/split/commands.hpp"
 
-// Highway 1.0.3 measures the clock for its own benchmarks whenever it is loaded. That takes much of the command's
-// start-up time, and an instruction that valgrind may not know. This takes the place of its function.
+// Highway 1.0.3 measures the clock for its own benchmarks whenever it is loaded. That adds to the command's
+// start-up time, and takes an instruction that valgrind may not know. This takes the place of its function.
 namespace hwy::platform {
 std::uint64_t TimerResolution() { return 1; }  // NOLINT(readability-identifier-naming)
 }  // namespace hwy::platform

@@ -165,19 +165,40 @@ std::optional<Message> DaemonConnection::receive(Deadline deadline, int waker) {
     return std::nullopt;
 }
 
+std::optional<std::vector<Message>> DaemonConnection::repliesBefore(const Message& last, double seconds) {
+    const Deadline deadline = deadlineIn(seconds);
+    std::vector<Message> replies;
+    while (auto reply = nextMessage(deadline, -1)) {
+        if (*reply == last) return replies;
+        replies.push_back(std::move(*reply));
+        if (received_.empty() && Deadline::clock::now() > deadline) break;
+    }
+    return std::nullopt;
+}
+
 std::vector<Message> DaemonConnection::exchange(std::span<const Message> messages) {
     for (const Message& message : messages) send(message);
     // An unlikely number, so that a /sync among the messages is not taken for this one.
     send({"/sync", {++syncs_}});
-    const Message synced{"/synced", {syncs_}};
-    const Deadline deadline = deadlineIn(flags_.timeoutSeconds);
-    std::vector<Message> replies;
-    while (auto reply = nextMessage(deadline, -1)) {
-        if (*reply == synced) return replies;
-        replies.push_back(std::move(*reply));
-        if (received_.empty() && Deadline::clock::now() > deadline) break;
-    }
+    if (auto replies = repliesBefore({"/synced", {syncs_}}, flags_.timeoutSeconds)) return std::move(*replies);
     failUnanswered();
+}
+
+std::vector<Message> DaemonConnection::read(std::span<const Message> messages) {
+    for (const Message& message : messages) send(message);
+    send({"/ping"});  // replies keep their order
+    if (auto replies = repliesBefore({"/pong"}, flags_.timeoutSeconds)) return std::move(*replies);
+    failUnanswered();
+}
+
+bool DaemonConnection::audioMovesWithin(double seconds) {
+    send({"/meter/output"});  // answered once there is new audio to measure
+    send({"/ping"});
+    try {
+        return repliesBefore({"/pong"}, seconds).has_value();
+    } catch (const Refusal&) {
+        return false;  // it has stood still for so long that the daemon no longer waits
+    }
 }
 
 double DaemonConnection::readNumber(const std::string& address) {

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <csignal>
 #include <cstdlib>
+#include <iostream>
 #include <limits>
 #include <memory>
 
@@ -15,6 +16,8 @@
 
 namespace bandsplit {
 namespace {
+
+constexpr double kLongestAudioPauseSeconds = 2;
 
 struct ValueFlags {
     RemoteFlags remote;
@@ -41,10 +44,25 @@ void sendValue(const ValueFlags& flags) {
     printValues(DaemonConnection(flags.remote).exchange(message), false);
 }
 
-std::vector<Message> readValues(const ValueFlags& flags, const std::vector<std::string>& addresses) {
+std::vector<Message> readingMessages(const std::vector<std::string>& addresses) {
     std::vector<Message> reads(addresses.size());
     std::ranges::transform(addresses, reads.begin(), readingMessage);
-    return DaemonConnection(flags.remote).exchange(reads);
+    return reads;
+}
+
+void getValues(const ValueFlags& flags) {
+    const std::vector<Message> reads = readingMessages(flags.addresses());
+    printValues(DaemonConnection(flags.remote).read(reads), flags.json);
+}
+
+void getStatus(const ValueFlags& flags) {
+    DaemonConnection daemon(flags.remote);
+    printStatus(daemon.read(readingMessages({"/status/*", "/engine/latency", "/layout/name", "/layout/bands",
+                                             "/gate/enable", "/noise/learned", "/master/*", "/script/playing"})),
+                flags.json);
+    if (!daemon.audioMovesWithin(kLongestAudioPauseSeconds)) {
+        std::cerr << "bandsplit: the audio stands still; the JACK server seems to hang\n";
+    }
 }
 
 void watchValues(const WatchFlags& flags) {
@@ -85,16 +103,13 @@ Command getCommand() {
                                   "An OSC address, a pattern such as '/band/*/gain', or a branch such as /gate"},
                                  {"MORE", &flags->more, "Further ones"},
                                  flags->jsonOption()}),
-            [flags] { printValues(readValues(*flags, flags->addresses()), flags->json); }};
+            [flags] { getValues(*flags); }};
 }
 
 Command statusCommand() {
     const auto flags = std::make_shared<ValueFlags>();
-    return {"status", "Print the daemon's state in brief", flags->remote.after({flags->jsonOption()}), [flags] {
-                printStatus(readValues(*flags, {"/status/*", "/engine/latency", "/layout/name", "/layout/bands",
-                                                "/gate/enable", "/noise/learned", "/master/*", "/script/playing"}),
-                            flags->json);
-            }};
+    return {"status", "Print the daemon's state in brief", flags->remote.after({flags->jsonOption()}),
+            [flags] { getStatus(*flags); }};
 }
 
 Command watchCommand() {

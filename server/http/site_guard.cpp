@@ -24,6 +24,15 @@ std::string nameInHost(std::string_view host) {
     return std::string(bracketed ? host.substr(1, end - 1) : host.substr(0, end));
 }
 
+/// Avahi calls this machine "rack-2.local" if another has "rack.local", and announces the panel under that name.
+bool isNumberedLocalName(std::string_view name, const std::string& shortName) {
+    constexpr std::string_view kLocal = ".local";
+    if (!name.starts_with(shortName + "-") || !name.ends_with(kLocal)) return false;
+    name.remove_prefix(shortName.size() + 1);
+    const std::size_t digits = name.find_first_not_of("0123456789");
+    return digits > 0 && digits != std::string_view::npos && name.substr(digits) == kLocal;
+}
+
 }  // namespace
 
 SiteGuard::SiteGuard(std::string_view machineName, const AccessPolicy& access)
@@ -49,6 +58,7 @@ bool SiteGuard::isOurs(const std::string& name, const IpAddress& local) const {
     if (std::ranges::any_of(kPrivateDomains, [&](auto domain) { return name == shortName + std::string(domain); })) {
         return true;
     }
+    if (isNumberedLocalName(name, shortName)) return true;
     try {
         // Behind a forwarded port the client sees another address than ours, but one of its own network.
         const IpAddress address = IpAddress::parse(name);

@@ -18,9 +18,9 @@ private:
 };
 
 TEST_F(SiteGuardTest, TakesThisMachinesNamesAndAddresses) {
-    for (const char* host :
-         {"localhost", "LocalHost:7771", "127.0.0.1:9000", "[::1]:7771", "[::1]", "192.0.2.7:7771", "rack:7771",
-          "rack.local:7771", "rack.home.arpa", "rack.studio.example:7771", "198.51.100.9:80", "[2001:db8:1::5]:7771"}) {
+    for (const char* host : {"localhost", "LocalHost:7771", "127.0.0.1:9000", "[::1]:7771", "[::1]", "192.0.2.7:7771",
+                             "rack:7771", "rack.local:7771", "rack-2.local:7771", "rack.home.arpa",
+                             "rack.studio.example:7771", "198.51.100.9:80", "[2001:db8:1::5]:7771"}) {
         EXPECT_TRUE(admits(host)) << host;
         EXPECT_TRUE(admits(host, "http://" + std::string(host))) << host;
     }
@@ -30,10 +30,10 @@ TEST_F(SiteGuardTest, TakesThisMachinesNamesAndAddresses) {
 }
 
 TEST_F(SiteGuardTest, RefusesEveryOtherHost) {
-    for (const char* host :
-         {"", ":7771", "other.example", "rack.other.example", "rack.com", "localhost.other.example",
-          "127.0.0.1.other.example", "other.local", "192.0.2.8:7771", "0.0.0.0:7771", "[2001:db8:2::7]:7771", "[::1",
-          "[::1]x", "localhost:1@other.example", "localhost:7771; script-src *"}) {
+    for (const char* host : {"", ":7771", "other.example", "rack.other.example", "rack.com", "localhost.other.example",
+                             "127.0.0.1.other.example", "other.local", "rack-.local", "rack-2x.local", "rack-2.com",
+                             "rack-2.example.local", "192.0.2.8:7771", "0.0.0.0:7771", "[2001:db8:2::7]:7771", "[::1",
+                             "[::1]x", "localhost:1@other.example", "localhost:7771; script-src *"}) {
         EXPECT_FALSE(admits(host)) << host;
         EXPECT_FALSE(admits(host, "http://" + std::string(host))) << host;
     }

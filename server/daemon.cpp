@@ -2,6 +2,7 @@
 
 #include "server/net/sockets.hpp"
 
+#include <boost/asio/ip/host_name.hpp>
 #include <boost/asio/signal_set.hpp>
 #include <future>
 
@@ -9,6 +10,7 @@
 #include "server/audio/designer.hpp"
 #include "server/audio/fft_tuner.hpp"
 #include "server/clients/dispatcher.hpp"
+#include "server/net/announcer.hpp"
 #include "server/process/service.hpp"
 #include "server/state/starting_settings.hpp"
 #include "server/state/state_store.hpp"
@@ -25,6 +27,13 @@ constexpr std::chrono::seconds kLongestFirstJoin{3};
 constexpr std::chrono::seconds kLongestLeave{3};
 /// What was sent just before the signal to stop still counts.
 constexpr std::chrono::milliseconds kLastInput{10};
+
+/// Null if there is nothing to announce.
+std::unique_ptr<Announcer> startAnnouncer(const DaemonOptions& options) {
+    Announcement announcement = announcementFor(options.network, options.audio.name, boost::asio::ip::host_name());
+    if (!options.announces || announcement.services.empty()) return nullptr;
+    return std::make_unique<Announcer>(std::move(announcement));
+}
 
 void logFailedChange(const std::function<void()>& change) {
     try {
@@ -47,6 +56,7 @@ public:
           designer_(engine_, std::bind_front(&Daemon::onDesigned, this)),
           dispatcher_(controller_, presets_, engine_, *this),
           endpoints_(startEndpoints({io_, dispatcher_, options.network, options.audio.name})),
+          announcer_(startAnnouncer(options)),
           driver_(std::make_unique<AudioDriver>(options.audio, engine_, controller_.latency(),
                                                 [this] { boost::asio::post(io_, [this] { tick(); }); })) {}
 
@@ -59,7 +69,7 @@ public:
         io_.run_for(kLastInput);
         store_->keep(controller_.settings(), now());
         store_.reset();  // before anything that could hang
-        leaveJack();
+        leaveJackAndAvahi();
     }
 
     Instant now() const override { return std::chrono::steady_clock::now(); }
@@ -181,10 +191,14 @@ private:
         service_.ready();
     }
 
-    void leaveJack() {
-        const auto left = std::async(std::launch::async, [this] { driver_.reset(); });
-        if (left.wait_for(kLongestLeave) == std::future_status::ready) return;
-        logLine(LogLevel::warning, "JACK does not answer; leaving without it");
+    void leaveJackAndAvahi() {
+        const auto leftJack = std::async(std::launch::async, [this] { driver_.reset(); });
+        const auto leftAvahi = std::async(std::launch::async, [this] { announcer_.reset(); });
+        const Instant deadline = now() + kLongestLeave;
+        const bool hasLeftJack = leftJack.wait_until(deadline) == std::future_status::ready;
+        if (hasLeftJack && leftAvahi.wait_until(deadline) == std::future_status::ready) return;
+        logLine(LogLevel::warning,
+                std::string(hasLeftJack ? "Avahi" : "JACK") + " does not answer; leaving without it");
         flushLog();
         std::_Exit(0);
     }
@@ -210,6 +224,7 @@ private:
     Designer designer_;
     Dispatcher dispatcher_;
     std::vector<std::unique_ptr<Endpoint>> endpoints_;
+    std::unique_ptr<Announcer> announcer_;
     std::unique_ptr<AudioDriver> driver_;  // last, so that nothing joins JACK unless all else has started
 };
 

@@ -4,6 +4,7 @@
 #include <csignal>
 #include <iostream>
 
+#include "server/audio/pipewire/jack_library.hpp"
 #include "server/daemon.hpp"
 
 namespace {
@@ -26,9 +27,14 @@ int main(int argc, char** argv) {
     const auto parsed = parseDaemonOptions(argc, argv);
     if (const int* status = std::get_if<int>(&parsed)) return *status;
     const auto& options = std::get<DaemonOptions>(parsed);
-    prepareProcess();
-    setLogLevel(options.logLevel);
     try {
+        if (jackLibraryIsPipeWire()) {
+            leaveQuantumFree();
+        } else if (options.audio.wiring.sink) {
+            restartUnderPwJack(argv);
+        }
+        prepareProcess();
+        setLogLevel(options.logLevel);
         runDaemon(options);
         flushLog();
         return 0;

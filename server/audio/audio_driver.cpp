@@ -5,7 +5,10 @@
 #include <thread>
 #include <utility>
 
+#include "server/audio/connector.hpp"
 #include "server/audio/jack_client.hpp"
+#include "server/audio/pipewire/desktop.hpp"
+#include "server/audio/pipewire/jack_library.hpp"
 #include "server/process/log.hpp"
 
 namespace bandsplit {
@@ -32,7 +35,8 @@ public:
         : shared{{engine, options.format, options.demo}, {}, {}, static_cast<std::uint32_t>(latency)},
           rateHz(options.format.rateHz),
           name_(options.name),
-          patchbay_(options.format.channels, options.connectIn, options.connectOut),
+          wantsSink_(options.wiring.sink),
+          connector_(options.wiring, options.format.channels),
           onNews_(std::move(onNews)),
           thread_([this] { run(); }) {
         pthread_setname_np(thread_.native_handle(), "jack-watch");
@@ -56,37 +60,52 @@ private:
         while (!stopping_) {
             milliseconds retry = kJoinRetry;
             try {
+                const std::unique_ptr<PipeWireDesktop> desktop = joinPipeWire();
                 JackClient client(name_, shared);
+                // Another daemon may have joined at the same moment.
+                if (desktop && desktop->countJackClientsNamed(name_) > 1) throw JackNameIsTaken(name_);
                 lastFailure.clear();
-                serve(client);
+                serve(client, desktop.get());
             } catch (const std::exception& error) {
                 const bool isAbsent = dynamic_cast<const NoJackServer*>(&error) != nullptr;
                 if (std::exchange(lastFailure, error.what()) != error.what()) {
                     logLine(isAbsent ? LogLevel::warning : LogLevel::error, "waiting for JACK: " + lastFailure);
                 }
-                if (!isAbsent) retry = kRefusedJoinRetry;
+                if (!isAbsent) retry = kRefusedJoinRetry + milliseconds(getpid() % 256);  // not in step with its rival
             }
             period = 0;
-            patchbay_.serverHasGone();
+            connector_.serverHasGone();
             if (!hasTried.exchange(true)) onNews_();
             idleFor(retry);
         }
     }
 
-    void serve(JackClient& client) {
-        review(client);
+    /// Null under jackd.
+    std::unique_ptr<PipeWireDesktop> joinPipeWire() {
+        if (!jackLibraryIsPipeWire()) return nullptr;
+        auto desktop = std::make_unique<PipeWireDesktop>(outputChooser_);
+        if (desktop->hasGone()) throw NoJackServer("no PipeWire server answers");
+        if (desktop->countJackClientsNamed(name_) > 0) throw JackNameIsTaken(name_);
+        return desktop;
+    }
+
+    void serve(JackClient& client, PipeWireDesktop* desktop) {
+        const auto hasGone = [&] { return client.serverHasGone() || (desktop != nullptr && desktop->hasGone()); };
+        if (wantsSink_ && desktop != nullptr) desktop->offerSink(name_, shared.path.format().channels);
+        review(client, desktop);
         shared.path.fadeIn();
         logLine(LogLevel::info, "joined JACK as " + name_ + " at " + std::to_string(client.rateHz()) + " Hz, period " +
                                     std::to_string(client.period()));
         hasTried = true;
         onNews_();
-        for (bool hadNews = true; !stopping_ && !client.serverHasGone();) {
-            hadNews = shared.wakeup.waitFor(hadNews ? kGraphReviewAfterNews : kGraphReview);
-            if (!client.serverHasGone()) review(client);
+        for (bool hadNews = true; !stopping_ && !hasGone();) {
+            hadNews = shared.wakeup.waitFor(hadNews ? kGraphReviewAfterNews : kGraphReview,
+                                            desktop != nullptr ? desktop->newsDescriptor() : -1);
+            if (!hasGone()) review(client, desktop);
         }
         period = 0;
         loadPercent = 0;
-        if (client.serverHasGone()) {
+        if (hasGone()) {
             logLine(LogLevel::warning, "lost JACK; the settings and the connections are kept");
             return onNews_();
         }
@@ -96,14 +115,12 @@ private:
         }
     }
 
-    void review(JackClient& client) {
+    void review(JackClient& client, PipeWireDesktop* desktop) {
         if (const double rate = client.rateHz(); rateHz.exchange(rate) != rate) onNews_();
         client.announceLatency();
-        const GraphView graph = client.viewGraph();
-        for (const Patch& patch : graph.patches) {
-            if (!patchbay_.remembers(patch)) logLimited(LogLevel::info, patch.own + " is connected to " + patch.other);
-        }
-        for (const Patch& patch : patchbay_.review(graph, std::chrono::steady_clock::now())) client.connect(patch);
+        GraphView graph = client.ports().viewGraph();
+        if (desktop != nullptr) graph = desktop->describe(graph, client.ports());
+        connector_.review(graph, client.ports());
         loadPercent = client.loadPercent();
         period = client.period();
     }
@@ -124,7 +141,9 @@ private:
     }
 
     std::string name_;
-    Patchbay patchbay_;
+    bool wantsSink_;
+    Connector connector_;
+    OutputChooser outputChooser_;
     std::function<void()> onNews_;
     double idleSeconds_ = 0;  // the time up to which the Engine has been run without JACK
     std::atomic<bool> stopping_{false};

@@ -3,9 +3,9 @@
 #include <functional>
 #include <memory>
 #include <string>
-#include <vector>
 
 #include "engine/engine.hpp"
+#include "server/audio/wiring.hpp"
 #include "server/clients/host.hpp"
 
 namespace bandsplit {
@@ -13,8 +13,7 @@ namespace bandsplit {
 struct AudioOptions {
     std::string name = "bandsplit";
     StreamFormat format;  // its rate holds until JACK names one
-    std::vector<std::string> connectIn;
-    std::vector<std::string> connectOut;
+    WiringOptions wiring;
     bool demo = false;
 };
 

@@ -4,6 +4,7 @@
 #include <thread>
 #include <utility>
 
+#include "server/audio/pipewire/jack_library.hpp"
 #include "server/process/log.hpp"
 
 namespace bandsplit {
@@ -18,35 +19,26 @@ void logJackMessage(const char* text) {
     if (threadLogsForJack) logLimited(LogLevel::debug, std::string("JACK: ") + text);
 }
 
-jack_client_t* openJack(const std::string& name) {
+std::unique_ptr<jack_client_t, int (*)(jack_client_t*)> openJack(const std::string& name) {
     threadLogsForJack = true;
     jack_set_error_function(logJackMessage);
     jack_set_info_function(logJackMessage);
     jack_status_t status{};
-    jack_client_t* client = jack_client_open(name.c_str(), JackNoStartServer, &status);
-    if (client == nullptr) throw NoJackServer("no JACK server answers");
+    std::unique_ptr<jack_client_t, int (*)(jack_client_t*)> client(
+        jack_client_open(name.c_str(), JackNoStartServer, &status), jack_client_close);
+    if (!client) throw NoJackServer("no JACK server answers");
+    if (name != jack_get_client_name(client.get())) throw JackNameIsTaken(name);
     return client;
-}
-
-std::vector<std::string> takePortNames(const char** names) {
-    std::vector<std::string> taken;
-    for (const char** name = names; name != nullptr && *name != nullptr; ++name) taken.emplace_back(*name);
-    if (names != nullptr) jack_free(static_cast<void*>(names));
-    return taken;
 }
 
 }  // namespace
 
 JackClient::JackClient(const std::string& name, AudioShared& shared)
     : shared_(shared),
-      inputBuffers_(shared.path.format().channels),
-      outputBuffers_(shared.path.format().outputs()),
-      client_(openJack(name), jack_client_close) {
-    if (name != jack_get_client_name(client_.get())) {
-        throw std::runtime_error("JACK has a client named " + name + " already; choose another --name");
-    }
+      isPipeWire_(jackLibraryIsPipeWire()),
+      client_(openJack(name)),
+      ports_(client_.get(), shared.path.format()) {
     rateHz_ = jack_get_sample_rate(client_.get());
-    registerPorts();
     setCallbacks();
     if (jack_activate(client_.get()) != 0) throw std::runtime_error("JACK would not start the client");
 }
@@ -55,6 +47,10 @@ JackClient::JackClient(const std::string& name, AudioShared& shared)
 JackClient::~JackClient() {
     closing_ = true;
     while (runningCallbacks_ > 0) std::this_thread::sleep_for(std::chrono::microseconds(200));
+    if (!isPipeWire_) return;
+    // From 1.2.7 on, closing aborts on the buffers of ports that were linked when PipeWire went away.
+    jack_deactivate(client_.get());
+    ports_.unregisterAll();
 }
 
 template <auto Method, typename... Arguments>
@@ -66,24 +62,6 @@ int JackClient::callBack(Arguments... arguments, void* self) {
     return 0;
 }
 
-void JackClient::registerPorts() {
-    const auto add = [&](std::vector<jack_port_t*>& ports, const std::string& prefix, JackPortFlags flags) {
-        for (std::size_t channel = 1; channel <= inputBuffers_.size(); ++channel) {
-            const std::string name = prefix + "_" + std::to_string(channel);
-            ports.push_back(jack_port_register(client_.get(), name.c_str(), JACK_DEFAULT_AUDIO_TYPE, flags, 0));
-            if (ports.back() == nullptr) {
-                throw std::runtime_error("JACK has no room for the port " + name +
-                                         "; use fewer --channels or --splits");
-            }
-        }
-    };
-    add(inputs_, "in", JackPortIsInput);
-    add(outputs_, "out", JackPortIsOutput);
-    for (std::size_t split = 1; split <= shared_.path.format().splits; ++split) {
-        add(outputs_, "split" + std::to_string(split), JackPortIsOutput);
-    }
-}
-
 void JackClient::setCallbacks() {
     using Self = JackClient;
     using Id = jack_port_id_t;
@@ -93,7 +71,7 @@ void JackClient::setCallbacks() {
     jack_set_sample_rate_callback(client, callBack<&Self::noteRate, jack_nframes_t>, this);
     jack_set_xrun_callback(client, [](void* self) { return callBack<&Self::noteXrun>(self); }, this);
     jack_set_latency_callback(
-        client, [](Mode mode, void* self) { callBack<&Self::passLatency, Mode>(mode, self); }, this);
+        client, [](Mode mode, void* self) { callBack<&Self::noteLatency, Mode>(mode, self); }, this);
     jack_set_freewheel_callback(
         client, [](int on, void* self) { callBack<&Self::noteFreewheel, int>(on, self); }, this);
     jack_set_port_connect_callback(
@@ -108,18 +86,7 @@ void JackClient::setCallbacks() {
 }
 
 void JackClient::process(jack_nframes_t frames) {
-    const auto buffer = [&](jack_port_t* port) { return static_cast<float*>(jack_port_get_buffer(port, frames)); };
-    std::ranges::transform(inputs_, inputBuffers_.begin(), buffer);
-    const std::size_t channels = inputs_.size();
-    for (std::size_t first = 0; first < outputs_.size(); first += channels) {
-        const bool wanted = outputIsWanted_[first / channels].load(std::memory_order_relaxed);
-        if (!wanted && outputBuffers_[first] == nullptr) continue;
-        for (std::size_t port = first; port < first + channels; ++port) {
-            if (!wanted) std::fill_n(buffer(outputs_[port]), frames, 0.0F);  // or a later connection would hear a loop
-            outputBuffers_[port] = wanted ? buffer(outputs_[port]) : nullptr;
-        }
-    }
-
+    const JackPorts::Buffers buffers = ports_.buffersOnAudioThread(frames);
     const double rateHz = rateHz_;
     const Frame now = shared_.path.engine().now();
     // The clients before us have taken some of the cycle. Like libjack, we read the clock without entering the kernel.
@@ -128,7 +95,7 @@ void JackClient::process(jack_nframes_t frames) {
     shared_.clock.noteCycle(now, timetagAt(start), rateHz);
     shared_.clock.noteJackFrame(now, jack_last_frame_time(client_.get()));
     if (freewheeling_) waitForScore(frames);
-    shared_.path.process(inputBuffers_, outputBuffers_, frames, rateHz);
+    shared_.path.process(buffers.inputs, buffers.outputs, frames, rateHz);
 }
 
 /// Freewheeling has no deadline, and would outrun the control thread.
@@ -140,29 +107,9 @@ void JackClient::waitForScore(jack_nframes_t frames) {
     }
 }
 
-void JackClient::passLatency(jack_latency_callback_mode_t mode) {
-    const jack_nframes_t latency = shared_.latency;
-    const auto rangeOf = [&](jack_port_t* port) {
-        jack_latency_range_t range{};
-        jack_port_get_latency_range(port, mode, &range);
-        return range;
-    };
-    const auto pass = [&](jack_latency_range_t range, jack_port_t* port) {
-        range = {range.min + latency, range.max + latency};
-        jack_port_set_latency_range(port, mode, &range);
-    };
-    for (std::size_t channel = 0; channel < inputs_.size(); ++channel) {
-        jack_latency_range_t playback{};
-        for (std::size_t port = channel; port < outputs_.size(); port += inputs_.size()) {
-            if (mode == JackCaptureLatency) {
-                pass(rangeOf(inputs_[channel]), outputs_[port]);
-            } else if (const auto range = rangeOf(outputs_[port]); range.max > 0) {  // else it leads nowhere
-                playback = {playback.max == 0 ? range.min : std::min(playback.min, range.min),
-                            std::max(playback.max, range.max)};
-            }
-        }
-        if (mode == JackPlaybackLatency) pass(playback, inputs_[channel]);
-    }
+/// PipeWire 0.3 calls back with a lock held that setting a range can take again, so there announceLatency() sets them.
+void JackClient::noteLatency(jack_latency_callback_mode_t mode) {
+    isPipeWire_ ? shared_.wakeup.give() : ports_.passLatency(mode, shared_.latency);
 }
 
 void JackClient::noteRate(jack_nframes_t rateHz) {
@@ -173,10 +120,7 @@ void JackClient::noteRate(jack_nframes_t rateHz) {
 void JackClient::noteConnection(jack_port_id_t /*from*/, jack_port_id_t /*to*/, int /*made*/) { shared_.wakeup.give(); }
 
 void JackClient::notePort(jack_port_id_t port, int registered) {
-    if (registered != 0) {
-        newPorts_[newPortsNoted_ % newPorts_.size()] = port;
-        ++newPortsNoted_;
-    }
+    if (registered != 0) ports_.noteRegistrationOnJackThread(port);
     shared_.wakeup.give();
 }
 
@@ -187,42 +131,11 @@ void JackClient::noteShutdown() {
 
 void JackClient::announceLatency() {
     const std::uint32_t latency = shared_.latency;
-    if (std::exchange(announcedLatency_, latency) != latency) jack_recompute_total_latencies(client_.get());
-}
-
-GraphView JackClient::viewGraph() {
-    jack_client_t* client = client_.get();
-    GraphView graph;
-    for (; newPortsSeen_ < newPortsNoted_; ++newPortsSeen_) {
-        const jack_port_t* port = jack_port_by_id(client, newPorts_[newPortsSeen_ % newPorts_.size()]);
-        if (const char* name = port != nullptr ? jack_port_name(port) : nullptr) graph.appeared.insert(name);
+    if (isPipeWire_) {
+        for (const auto mode : {JackCaptureLatency, JackPlaybackLatency}) ports_.passLatency(mode, latency);
+    } else if (std::exchange(announcedLatency_, latency) != latency) {
+        jack_recompute_total_latencies(client_.get());
     }
-    const std::string ownPrefix = std::string(jack_get_client_name(client)) + ":";
-    for (const auto& [ports, flags] : {std::pair(&graph.sources, JackPortIsOutput), {&graph.sinks, JackPortIsInput}}) {
-        *ports = takePortNames(jack_get_ports(client, nullptr, JACK_DEFAULT_AUDIO_TYPE, flags));
-        std::erase_if(*ports, [&](const std::string& port) { return port.starts_with(ownPrefix); });
-    }
-    const auto addPatches = [&](std::span<jack_port_t* const> ports) {
-        const std::size_t before = graph.patches.size();
-        for (const jack_port_t* port : ports) {
-            for (std::string& other : takePortNames(jack_port_get_all_connections(client, port))) {
-                graph.patches.insert({jack_port_short_name(port), std::move(other)});
-            }
-        }
-        return graph.patches.size() > before;
-    };
-    addPatches(inputs_);
-    for (std::size_t output = 0; output <= shared_.path.format().splits; ++output) {
-        const bool connected = addPatches(std::span(outputs_).subspan(output * inputs_.size(), inputs_.size()));
-        outputIsWanted_[output] = connected || output == 0;
-    }
-    return graph;
-}
-
-void JackClient::connect(const Patch& patch) {
-    const std::string own = std::string(jack_get_client_name(client_.get())) + ":" + patch.own;
-    const bool isInput = patch.own.starts_with("in_");
-    jack_connect(client_.get(), (isInput ? patch.other : own).c_str(), (isInput ? own : patch.other).c_str());
 }
 
 }  // namespace bandsplit

@@ -2,16 +2,14 @@
 
 #include <jack/jack.h>
 
-#include <array>
 #include <atomic>
 #include <memory>
 #include <stdexcept>
 #include <string>
-#include <vector>
 
 #include "server/audio/audio_path.hpp"
 #include "server/audio/frame_clock.hpp"
-#include "server/audio/patchbay.hpp"
+#include "server/audio/jack_ports.hpp"
 #include "server/audio/wakeup.hpp"
 
 namespace bandsplit {
@@ -19,6 +17,12 @@ namespace bandsplit {
 class NoJackServer : public std::runtime_error {
 public:
     using runtime_error::runtime_error;
+};
+
+class JackNameIsTaken : public std::runtime_error {
+public:
+    explicit JackNameIsTaken(const std::string& name)
+        : runtime_error("JACK has a client named " + name + " already; choose another --name") {}
 };
 
 /// What outlives each connection to JACK.
@@ -36,7 +40,7 @@ struct AudioShared {
 /// and may wait for the server.
 class JackClient {
 public:
-    /// Throws NoJackServer, or std::runtime_error with another cause.
+    /// Throws NoJackServer, JackNameIsTaken, or std::runtime_error with another cause.
     JackClient(const std::string& name, AudioShared& shared);
     ~JackClient();
 
@@ -45,22 +49,18 @@ public:
     std::uint32_t period() const { return jack_get_buffer_size(client_.get()); }
     double loadPercent() const { return jack_cpu_load(client_.get()); }
 
-    /// Tells JACK of AudioShared::latency, if that has changed.
+    JackPorts& ports() { return ports_; }
+    /// Tells JACK of AudioShared::latency. Call it after any news.
     void announceLatency();
-    /// Also starts and stops computing the splits, as they are connected or not.
-    GraphView viewGraph();
-    /// A failure shows in the next view.
-    void connect(const Patch& patch);
 
 private:
     template <auto Method, typename... Arguments>
     static int callBack(Arguments... arguments, void* self);
-    void registerPorts();
     void setCallbacks();
 
     void process(jack_nframes_t frames);
     void waitForScore(jack_nframes_t frames);
-    void passLatency(jack_latency_callback_mode_t mode);
+    void noteLatency(jack_latency_callback_mode_t mode);
     void noteRate(jack_nframes_t rateHz);
     void noteFreewheel(int starting) { freewheeling_ = starting != 0; }
     void noteXrun() { ++shared_.xruns; }
@@ -69,23 +69,16 @@ private:
     void noteShutdown();
 
     AudioShared& shared_;
-    std::vector<jack_port_t*> inputs_;
-    std::vector<jack_port_t*> outputs_;
-    std::vector<const float*> inputBuffers_;
-    std::vector<float*> outputBuffers_;
-    std::array<std::atomic<bool>, 1 + kMaxSplits> outputIsWanted_{true};  // the main output, then each split
-
+    const bool isPipeWire_;
     std::atomic<std::uint32_t> rateHz_{0};
     std::atomic<bool> freewheeling_{false};
     std::atomic<bool> serverHasGone_{false};
     std::uint32_t announcedLatency_ = 0;
-    std::array<std::atomic<jack_port_id_t>, 256> newPorts_{};
-    std::atomic<std::size_t> newPortsNoted_{0};
-    std::size_t newPortsSeen_ = 0;
 
     std::atomic<bool> closing_{false};
     std::atomic<int> runningCallbacks_{0};
-    std::unique_ptr<jack_client_t, int (*)(jack_client_t*)> client_;  // last, so that it is closed first
+    std::unique_ptr<jack_client_t, int (*)(jack_client_t*)> client_;  // after all that a late callback reads
+    JackPorts ports_;
 };
 
 }  // namespace bandsplit

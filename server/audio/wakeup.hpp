@@ -5,6 +5,7 @@
 #include <sys/syscall.h>
 #include <unistd.h>
 
+#include <array>
 #include <chrono>
 #include <cstdint>
 
@@ -22,11 +23,13 @@ public:
         const std::uint64_t one = 1;
         syscall(SYS_write, descriptor_, &one, sizeof one);
     }
-    /// False if the time ran out.
-    bool waitFor(std::chrono::milliseconds longest) const {
-        pollfd event{descriptor_, POLLIN, 0};
+    /// Also ends when `otherDescriptor` can be read. False if the time ran out.
+    bool waitFor(std::chrono::milliseconds longest, int otherDescriptor = -1) const {
+        std::array<pollfd, 2> events{{{descriptor_, POLLIN, 0}, {otherDescriptor, POLLIN, 0}}};
+        if (poll(events.data(), events.size(), static_cast<int>(longest.count())) <= 0) return false;
         eventfd_t count = 0;
-        return poll(&event, 1, static_cast<int>(longest.count())) > 0 && eventfd_read(descriptor_, &count) == 0;
+        eventfd_read(descriptor_, &count);
+        return true;
     }
 
 private:

@@ -5,7 +5,8 @@
 #include <iostream>
 
 #include "protocol/presets/saved_presets.hpp"
-#include "protocol/text/lines.hpp"
+#include "server/process/config_file.hpp"
+#include "server/process/connect_flags.hpp"
 
 namespace bandsplit {
 namespace {
@@ -13,39 +14,33 @@ namespace {
 /// JACK's own limit.
 constexpr std::size_t kMaxClientNameBytes = 63;
 
-std::string trimmedField(std::string text) {
-    CLI::detail::trim(text);
-    const bool isQuoted =
-        text.size() >= 2 && (text.front() == '"' || text.front() == '\'') && text.back() == text.front();
-    return isQuoted ? text.substr(1, text.size() - 2) : text;
-}
+constexpr const char* kDaemonExamples = R"(Examples, on a PipeWire desktop and on a sound card:
+bandsplitd --sink --set '/band/1/gain 3'
+bandsplitd --connect-in 'system:capture_*' --connect-out 'system:playback_*')";
 
-/// One `flag = value` on each line, in any encoding. A value is the rest of its line, so a --set needs no quoting, and
-/// a flag that repeats has several lines.
+/// Gives CLI11 the lines of the --config file. A flag that repeats has several.
 class DaemonConfigFile final : public CLI::ConfigBase {
 public:
     explicit DaemonConfigFile(const CLI::App& app) : app_(app) {}
 
     std::vector<CLI::ConfigItem> from_config(std::istream& file) const override {
-        std::istringstream text(decodeText(std::string(std::istreambuf_iterator<char>(file), {})));
         std::vector<CLI::ConfigItem> items;
-        std::size_t number = 0;
-        for (std::string line; std::getline(text, line);) {
-            ++number;
-            line = trimmedField(line.substr(0, std::min(line.find(" #"), line.find("\t#"))));
-            if (line.empty() || line.front() == '#' || line.front() == ';') continue;
-            const std::size_t gap = line.find_first_of("= \t");
-            std::string name = CLI::detail::to_lower(line.substr(0, gap));
-            name.erase(0, name.find_first_not_of('-'));
-            std::ranges::replace(name, '_', '-');
-            if (name == "config" || name == "help" || name == "version" || !app_.get_option_no_throw("--" + name)) {
-                throw std::invalid_argument(app_.get_config_ptr()->as<std::string>() + ":" + std::to_string(number) +
-                                            ": there is no flag '" + name + "' for this file");
+        const std::string bytes(std::istreambuf_iterator<char>(file), {});
+        for (const auto& [number, name, value] : parseConfigFile(bytes)) {
+            const std::string place = app_.get_config_ptr()->as<std::string>() + ":" + std::to_string(number) + ": ";
+            const CLI::Option* option = app_.get_option_no_throw("--" + name);
+            if (name == "config" || name == "help" || name == "version" || option == nullptr) {
+                throw std::invalid_argument(place + "there is no flag '" + name + "' for this file");
             }
-            const std::size_t value = line.find_first_not_of("= \t", gap);
+            if (!value && !option->get_type_name().empty()) {
+                const std::string mistake = place + "'" + name + "' needs a value";
+                if (!name.starts_with("connect-")) throw std::invalid_argument(mistake);
+                std::cerr << "bandsplitd: " << mistake << "; the line connects nothing\n";
+                continue;
+            }
             auto item = std::ranges::find(items, name, &CLI::ConfigItem::name);
             if (item == items.end()) item = items.insert(item, {{}, name, {}});
-            item->inputs.push_back(value == std::string::npos ? "true" : trimmedField(line.substr(value)));
+            item->inputs.push_back(value.value_or("true"));
         }
         return items;
     }
@@ -68,6 +63,8 @@ struct DaemonFlags {
     std::string httpPort = "7771";
     std::string bind = "127.0.0.1";
     std::vector<std::string> allow;
+    bool noAnnounce = false;
+    ConnectFlags connect;
     std::string stateDir;
     bool noState = false;
     std::string logLevel = "info";
@@ -94,10 +91,11 @@ void declareDaemonFlags(CLI::App& app, DaemonOptions& options, DaemonFlags& flag
     single("--http-port", flags.httpPort, "PORT|off", "The web panel and OSCQuery");
     single("--bind", flags.bind, "ADDRESS", "Where to listen; any other address needs --allow");
     repeated("--allow", flags.allow, "CIDR", "Who may connect besides 127.0.0.1 and ::1; repeats")->delimiter(',');
-    repeated("--connect-in", audio.connectIn, "PATTERN", "Ports to take input from whenever they appear; repeats")
-        ->delimiter(',');
-    repeated("--connect-out", audio.connectOut, "PATTERN", "Ports to play into whenever they appear; repeats")
-        ->delimiter(',');
+    app.add_flag("--no-announce", flags.noAnnounce, "Stay out of mDNS when bound beyond loopback");
+    repeated("--connect-in", flags.connect.in, "PATTERN", "Ports to take input from whenever they appear; repeats");
+    repeated("--connect-out", flags.connect.out, "PATTERN", "Ports to play into whenever they appear; repeats");
+    repeated("--connect-split", flags.connect.split, "S=PATTERN", "Ports for split S to play into; repeats");
+    app.add_flag("--sink", audio.wiring.sink, "On PipeWire, be an output that any program can play to");
     single("--state-dir", flags.stateDir, "DIR",
            "Where settings and saved presets live [~/.local/state/bandsplit/NAME]");
     app.add_flag("--no-state", flags.noState, "Read and write no state");
@@ -111,6 +109,7 @@ void declareDaemonFlags(CLI::App& app, DaemonOptions& options, DaemonFlags& flag
     app.set_config("--config", "", "A file of 'flag = value' lines; the command line wins")->type_name("FILE");
     app.config_formatter(std::make_shared<DaemonConfigFile>(app));
     app.set_version_flag("--version", "bandsplitd " BANDSPLIT_VERSION);
+    app.footer(kDaemonExamples);
 }
 
 void resolveNetworkFlags(NetworkOptions& network, const DaemonFlags& flags) {
@@ -163,6 +162,8 @@ std::variant<DaemonOptions, int> parseDaemonOptions(int argc, const char* const*
         app.parse(argc, argv);
         resolveNetworkFlags(options.network, flags);
         resolveFolderFlags(options, flags);
+        options.announces = !flags.noAnnounce;
+        options.audio.wiring.requests = connectRequestsFrom(flags.connect, options.audio.format.splits);
         options.logLevel =
             static_cast<LogLevel>(std::ranges::find(kLogLevelNames, flags.logLevel) - kLogLevelNames.begin());
         return options;

@@ -14,6 +14,7 @@ namespace bandsplit {
 struct DaemonOptions {
     AudioOptions audio;
     NetworkOptions network;
+    bool announces = true;
     std::filesystem::path stateFolder;  // empty for none
     std::filesystem::path wisdomFile;   // empty for none
     std::string preset;

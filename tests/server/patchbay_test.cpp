@@ -6,49 +6,77 @@ namespace bandsplit {
 namespace {
 
 using Patches = std::vector<Patch>;
-using PortNames = std::vector<std::string>;
 
-Instant atSecond(int second) { return Instant(std::chrono::seconds(second)); }
+class PatchbayTest : public testing::Test {
+protected:
+    /// One a second. Ports whose names start with "card" are a device's.
+    PatchChanges review(const std::vector<std::string>& ports, const std::set<Patch>& patches = {},
+                        const std::set<std::string>& appeared = {}) {
+        GraphView graph{{}, {}, patches, appeared};
+        for (const std::string& id : ports) graph.sinks.push_back({.id = id, .isDevice = id.starts_with("card")});
+        return patchbay.review(graph, asked, now += std::chrono::seconds(1));
+    }
 
-TEST(Patchbay, TakesNamesShellPatternsAndRegularExpressions) {
-    const PortNames ports{"sys:in_1", "sys:in_2", "sys:in_10", "mpv (2):out", "subsys:x"};
-    EXPECT_EQ(matchPorts("sys:in_1", ports), PortNames{"sys:in_1"});
-    EXPECT_EQ(matchPorts("mpv (2):out", ports), PortNames{"mpv (2):out"});
-    EXPECT_EQ(matchPorts("sys:in_?", ports), (PortNames{"sys:in_1", "sys:in_2"}));
-    EXPECT_EQ(matchPorts("sys:in_.*0$", ports), PortNames{"sys:in_10"});
-    EXPECT_EQ(matchPorts("sys:in_", ports).size(), 3U);
-    EXPECT_EQ(matchPorts("sys:x", ports), PortNames{});
-    EXPECT_EQ(matchPorts("sub:*", ports), PortNames{});
+    Patchbay patchbay;
+    std::set<Patch> asked;
+    Instant now;
+};
+
+TEST_F(PatchbayTest, LeavesAloneWhatAUserDisconnectsUntilThePortComesBack) {
+    const Patch patch{"out_1", "a:1"};
+    asked = {patch};
+    EXPECT_EQ(review({"a:1"}).toMake, Patches{patch});
+    EXPECT_EQ(review({"a:1"}, {patch}).toMake, Patches{});
+    EXPECT_EQ(review({"a:1"}).toMake, Patches{});
+    EXPECT_EQ(review({"a:1"}, {}, {"a:1"}).toMake, Patches{patch});
 }
 
-TEST(Patchbay, GivesEachChannelOnePortOfAPattern) {
-    Patchbay patchbay(2, {"a:*"}, {"missing:1", "b:1"});
-    EXPECT_EQ(patchbay.review({{"a:L", "a:R", "a:C"}, {"b:1"}}, atSecond(0)),
-              (Patches{{"in_1", "a:L"}, {"in_2", "a:R"}, {"out_2", "b:1"}}));
-}
-
-TEST(Patchbay, LeavesAloneWhatAUserUnplugsUntilThePortComesBack) {
-    Patchbay patchbay(1, {"a:1"}, {});
-    const Patch patch{"in_1", "a:1"};
-    EXPECT_EQ(patchbay.review({{"a:1"}, {}, {patch}}, atSecond(0)), Patches{});
-    EXPECT_EQ(patchbay.review({{"a:1"}}, atSecond(1)), Patches{});
-    EXPECT_EQ(patchbay.review({{"a:1"}, {}, {}, {"a:1"}}, atSecond(2)), Patches{patch});
-}
-
-TEST(Patchbay, RestoresWhatTheServerTookButNotWhatAUserDid) {
-    Patchbay patchbay(1, {}, {});
+TEST_F(PatchbayTest, RestoresWhatTheServerTookButNotWhatAUserDid) {
     const Patch kept{"out_1", "a:1"};
-    const Patch unplugged{"out_1", "a:2"};
-    const PortNames sinks{"a:1", "a:2"};
-    patchbay.review({{}, sinks, {kept, unplugged}}, atSecond(0));
-    patchbay.review({{}, sinks, {kept}}, atSecond(1));
-    patchbay.review({{}, sinks, {kept}}, atSecond(2));
-    patchbay.review({}, atSecond(3));  // the server closes its clients
-    patchbay.review({}, atSecond(4));
+    const Patch disconnected{"out_1", "a:2"};
+    review({"a:1", "a:2"}, {kept, disconnected});
+    review({"a:1", "a:2"}, {kept});
+    review({"a:1", "a:2"}, {kept});
+    review({});  // the server closes its clients
+    review({});
     patchbay.serverHasGone();
-    EXPECT_EQ(patchbay.review({}, atSecond(100)), Patches{});
+    EXPECT_EQ(review({}).toMake, Patches{});
     patchbay.serverHasGone();
-    EXPECT_EQ(patchbay.review({{}, sinks}, atSecond(200)), Patches{kept});
+    EXPECT_EQ(review({"a:1", "a:2"}).toMake, Patches{kept});
+}
+
+TEST_F(PatchbayTest, RestoresAHandMadeLinkToADeviceButNotToAProgram) {
+    const Patch device{"out_1", "card:1"};
+    review({"card:1", "recorder:1"}, {device, {"out_1", "recorder:1"}});
+    for (int second = 0; second < 100; ++second) review({});
+    EXPECT_EQ(review({"card:1", "recorder:1"}).toMake, Patches{device});
+    review({"card:1"}, {device});
+    EXPECT_EQ(review({"card:1"}, {}, {"card:1"}).toMake, Patches{device});  // replugged between two reviews
+}
+
+TEST_F(PatchbayTest, ForgetsALinkToADeviceThatAUserTookAway) {
+    review({"card:1"}, {{"out_1", "card:1"}});
+    review({"card:1"});
+    review({"card:1"});
+    review({});
+    EXPECT_EQ(review({"card:1"}).toMake, Patches{});
+}
+
+TEST_F(PatchbayTest, MovesItsOwnLinksAndNoOthers) {
+    const Patch first{"out_1", "card1:1"};
+    const Patch second{"out_1", "card2:1"};
+    const Patch byHand{"out_2", "card1:1"};
+    const std::vector<std::string> ports{"card1:1", "card2:1"};
+    asked = {first};
+    review(ports);
+    review(ports, {first, byHand});
+    asked = {second};
+    const PatchChanges changes = review(ports, {first, byHand});
+    EXPECT_EQ(changes.toBreak, Patches{first});
+    EXPECT_EQ(changes.toMake, Patches{second});
+    review(ports, {second, byHand});
+    patchbay.serverHasGone();
+    EXPECT_EQ(review(ports).toMake, (Patches{second, byHand}));
 }
 
 }  // namespace

@@ -1,0 +1,46 @@
+#pragma once
+
+#include <algorithm>
+#include <set>
+#include <string>
+#include <vector>
+
+namespace bandsplit {
+
+/// Another client's audio port.
+struct GraphPort {
+    /// Unique, and for a device the same after a replug, which PipeWire's JACK names are not.
+    std::string id;
+    std::string jackName;
+    std::string pipeWireName;  // as pw-link prints it; empty under jackd
+    std::vector<std::string> aliases;
+    std::string position;  // such as FL; empty if unknown
+    bool isDevice = false;
+    bool isPreferredDevice = false;  // what --sink plays to by itself
+    bool isOwnSink = false;
+};
+
+/// A connection between one of our ports, by its short name, and another port, by its id.
+struct Patch {
+    std::string own;
+    std::string other;
+    auto operator<=>(const Patch&) const = default;
+};
+
+/// The graph at one moment.
+struct GraphView {
+    std::vector<GraphPort> sources;  // in the order in which patterns take them
+    std::vector<GraphPort> sinks;
+    std::set<Patch> patches;
+    std::set<std::string> appeared;  // ports registered since the last view, perhaps under an id seen before
+
+    /// Null if the port is not there.
+    const GraphPort* find(const std::string& id) const {
+        for (const auto* ports : {&sources, &sinks}) {
+            if (const auto port = std::ranges::find(*ports, id, &GraphPort::id); port != ports->end()) return &*port;
+        }
+        return nullptr;
+    }
+};
+
+}  // namespace bandsplit

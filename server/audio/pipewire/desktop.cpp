@@ -1,0 +1,147 @@
+#include "server/audio/pipewire/desktop.hpp"
+
+#include <tuple>
+#include <utility>
+
+#include "server/audio/jack_ports.hpp"
+#include "server/audio/wiring.hpp"
+#include "server/process/log.hpp"
+
+namespace bandsplit {
+namespace {
+
+/// Above sound cards, so that it is the default until the user chooses. Below microphones, or its monitor would become
+/// the default input.
+constexpr int kSinkPriority = 1500;
+
+}  // namespace
+
+struct PipeWireDesktop::KnownPort {
+    const PipeWireNode* node;
+    const PipeWirePort* port;
+    const GraphPort* inJack;
+
+    /// A virtual microphone's outputs call themselves monitors too.
+    bool isMonitor() const { return port->isMonitor && node->isOutput(); }
+};
+
+std::size_t PipeWireDesktop::countJackClientsNamed(const std::string& name) {
+    connection_.readNews(true);
+    return std::ranges::count_if(connection_.objects().nodes, [&](const auto& entry) {
+        return entry.second.isJackClient && !entry.second.isDevice() && entry.second.name == name;
+    });
+}
+
+void PipeWireDesktop::offerSink(const std::string& daemonName, std::size_t channels) {
+    chooser_.choose(connection_.objects(), {}, false);  // notes the user's device before the default moves to us
+    std::string positions;
+    for (const std::string& position : speakerPositions(channels))
+        positions += (positions.empty() ? "" : ",") + position;
+    const std::string description = daemonName + " equalizer";
+    sinkProperties_ = {{"factory.name", "support.null-audio-sink"},
+                       {"node.name", daemonName + "-sink"},
+                       {"node.description", description},
+                       {"media.class", "Audio/Sink"},
+                       {"node.virtual", "true"},
+                       {"audio.channels", std::to_string(channels)},
+                       {"audio.position", positions},
+                       {"monitor.channel-volumes", "true"},  // or the desktop's volume keys would do nothing
+                       {"priority.session", std::to_string(kSinkPriority)}};
+    connection_.makeNode(sinkProperties_);
+    for (const auto& [id, node] : connection_.objects().nodes) {
+        if (!isOwnSink(node)) continue;
+        logLine(LogLevel::info, "programs can play to the output '" + description +
+                                    "'; choose it in the sound settings, or with: wpctl set-default " +
+                                    std::to_string(id));
+    }
+}
+
+bool PipeWireDesktop::isOwnSink(const PipeWireNode& node) const {
+    return !sinkProperties_.empty() && node.name == sinkProperties_.at("node.name");
+}
+
+/// Any client may destroy it.
+void PipeWireDesktop::keepSink() {
+    const bool isThere =
+        std::ranges::any_of(connection_.objects().nodes, [&](const auto& entry) { return isOwnSink(entry.second); });
+    if (std::exchange(sinkWasThere_, isThere) && !isThere) {
+        connection_.makeNode(sinkProperties_);
+        sinkWasThere_ = true;
+    }
+}
+
+/// The two connections hear of a change at different times. A node's inputs, or its outputs, count only once both
+/// know them all, so that no channel goes to another device meanwhile.
+auto PipeWireDesktop::portsKnownToBoth(const GraphView& jackView, const JackPorts& jackPorts) const
+    -> std::vector<KnownPort> {
+    const PipeWireObjects& objects = connection_.objects();
+    const auto groupOf = [](const PipeWirePort& port) {
+        return std::tuple(port.nodeId, port.isSource, port.isMonitor);
+    };
+    std::vector<KnownPort> known;
+    std::set<std::tuple<std::uint32_t, bool, bool>> incomplete;
+    for (const auto& [id, port] : objects.ports) {
+        const GraphPort* inJack = jackView.find(jackPorts.nameOfPort(port.serial));
+        if (inJack != nullptr && objects.nodes.contains(port.nodeId)) {
+            known.push_back({&objects.nodes.at(port.nodeId), &port, inJack});
+        } else if (objects.nodes.contains(port.nodeId) && objects.nodes.at(port.nodeId).isDevice()) {
+            incomplete.insert(groupOf(port));
+        }
+    }
+    std::erase_if(known, [&](const KnownPort& entry) { return incomplete.contains(groupOf(*entry.port)); });
+    return known;
+}
+
+GraphView PipeWireDesktop::describe(const GraphView& jackView, const JackPorts& jackPorts) {
+    connection_.readNews();
+    keepSink();
+    const PipeWireObjects& objects = connection_.objects();
+    std::vector<KnownPort> known = portsKnownToBoth(jackView, jackPorts);
+
+    std::set<std::string> patched;
+    for (const Patch& patch : jackView.patches) patched.insert(patch.other);
+    std::set<std::uint32_t> feedingUs;
+    for (const KnownPort& entry : known) {
+        const bool feedsUs = entry.isMonitor() && !entry.node->isHardware && patched.contains(entry.inJack->id);
+        if (feedsUs) feedingUs.insert(entry.port->nodeId);
+    }
+    const PipeWireNode* output = chooser_.choose(objects, feedingUs, sinkProperties_.empty());
+    const auto isPreferred = [&](const KnownPort& entry) {
+        const bool captures = entry.port->isSource && !entry.isMonitor();
+        return captures ? entry.node->name == objects.defaultSource : entry.node == output;
+    };
+    std::ranges::sort(known, {}, [&](const KnownPort& entry) {
+        const bool leadsBack = !entry.port->isSource && feedingUs.contains(entry.port->nodeId);
+        return std::tuple(entry.isMonitor(), !isPreferred(entry), leadsBack, -entry.node->priority, entry.node->serial,
+                          entry.port->indexInNode);
+    });
+
+    GraphView graph;
+    std::map<std::string, std::string> idByJackName;
+    std::set<std::uint32_t> serials;
+    for (const KnownPort& entry : known) {
+        const auto& [node, port, inJack] = entry;
+        GraphPort described = *inJack;
+        described.pipeWireName = node->name + ":" + port->name;
+        described.position = port->position;
+        described.isDevice = node->isDevice();
+        described.isOwnSink = isOwnSink(*node);
+        described.isPreferredDevice = isPreferred(entry);
+        if (described.isDevice && graph.find(described.pipeWireName) == nullptr) described.id = described.pipeWireName;
+        if (described.isPreferredDevice) {
+            const std::string kind = entry.isMonitor() ? "monitor_" : port->isSource ? "capture_" : "playback_";
+            described.aliases.push_back("system:" + kind + std::to_string(port->indexInNode + 1));
+        }
+        if (!portSerialsSeen_.contains(port->serial)) graph.appeared.insert(described.id);
+        serials.insert(port->serial);
+        idByJackName[described.jackName] = described.id;
+        (port->isSource ? graph.sources : graph.sinks).push_back(std::move(described));
+    }
+    portSerialsSeen_ = std::move(serials);
+    for (const Patch& patch : jackView.patches) {
+        if (idByJackName.contains(patch.other)) graph.patches.insert({patch.own, idByJackName[patch.other]});
+    }
+    return graph;
+}
+
+}  // namespace bandsplit

@@ -1,0 +1,46 @@
+#pragma once
+
+#include <map>
+#include <set>
+#include <string>
+
+#include "server/audio/graph.hpp"
+#include "server/audio/pipewire/connection.hpp"
+#include "server/audio/pipewire/output_chooser.hpp"
+
+namespace bandsplit {
+
+class JackPorts;
+
+/// PipeWire as its user sees it: devices, the default ones, and our sink among them. Its methods are for one thread,
+/// and may wait for the server.
+class PipeWireDesktop {
+public:
+    /// `chooser` outlives it, and so remembers the user's choice over a restart of the server.
+    explicit PipeWireDesktop(OutputChooser& chooser) : chooser_(chooser) {}
+
+    bool hasGone() const { return connection_.hasGone(); }
+    /// Can be read when describe() would have something new.
+    int newsDescriptor() const { return connection_.newsDescriptor(); }
+    std::size_t countJackClientsNamed(const std::string& name);
+
+    /// Adds the output NAME-sink for as long as this lives.
+    void offerSink(const std::string& daemonName, std::size_t channels);
+    /// JACK's view, with what PipeWire knows of each port. The ports are in each device's own order, and the preferred
+    /// device is first.
+    GraphView describe(const GraphView& jackView, const JackPorts& jackPorts);
+
+private:
+    struct KnownPort;
+    std::vector<KnownPort> portsKnownToBoth(const GraphView& jackView, const JackPorts& jackPorts) const;
+    void keepSink();
+    bool isOwnSink(const PipeWireNode& node) const;
+
+    PipeWireConnection connection_;
+    OutputChooser& chooser_;
+    std::map<std::string, std::string> sinkProperties_;  // empty without a sink
+    bool sinkWasThere_ = false;
+    std::set<std::uint32_t> portSerialsSeen_;
+};
+
+}  // namespace bandsplit

@@ -1,0 +1,37 @@
+#pragma once
+
+#include <map>
+#include <set>
+#include <string>
+#include <vector>
+
+#include "server/audio/graph.hpp"
+
+namespace bandsplit {
+
+/// What the --connect flags ask for one group of our ports.
+struct ConnectRequest {
+    std::string flag;        // for the log: "--connect-split 2"
+    std::string portPrefix;  // "in", "out" or "split2"
+    bool isInput = false;
+    std::vector<std::string> patternLists;  // as typed, with commas
+};
+
+struct WiringOptions {
+    std::vector<ConnectRequest> requests;
+    bool sink = false;
+};
+
+/// What the flags come to in one graph.
+struct Wiring {
+    std::set<Patch> patches;
+    /// Lines for the log on what could not be done, each under a key that lasts as long as its cause.
+    std::map<std::string, std::string> warnings;
+};
+
+Wiring wiringFor(const WiringOptions& options, std::size_t channels, const GraphView& graph);
+
+/// The speakers of a sink with this many channels, by PipeWire's names and in the order of a WAV file.
+std::vector<std::string> speakerPositions(std::size_t channels);
+
+}  // namespace bandsplit

@@ -14,7 +14,9 @@ from pathlib import Path
 
 import pytest
 
-from harness import Daemon, JackServer, Rig
+from harness import Daemon, Desktop, JackServer, Rig
+from harness.mdns import PrivateNetwork
+from harness.tones import EQUALIZER_FLAGS
 
 
 @pytest.fixture(scope="session")
@@ -91,7 +93,7 @@ def start_rig(jack, start_daemon):
 
 @pytest.fixture
 def pipewire(tmp_path_factory):
-    """What starts a PipeWire of the test's own, and the environment in which a JACK client joins it."""
+    """What starts a bare PipeWire of the test's own, and the environment in which a JACK client joins it."""
     folder = tmp_path_factory.mktemp("pw")  # a socket's path must be short
     config = Path(__file__).resolve().parent / "pipewire.conf"
     env = {"XDG_RUNTIME_DIR": str(folder), "PIPEWIRE_RUNTIME_DIR": str(folder)}
@@ -106,3 +108,34 @@ def pipewire(tmp_path_factory):
     for server in servers:
         server.terminate()
         server.wait()
+
+
+@pytest.fixture
+def desktop(tmp_path_factory):
+    """PipeWire and WirePlumber, running, with no device yet."""
+    servers = Desktop(tmp_path_factory.mktemp("pw"))  # a socket's path must be short
+    try:
+        yield servers.start()
+    finally:
+        servers.close()
+
+
+@pytest.fixture
+def start_on_desktop(desktop, make_daemon):
+    """Starts a daemon that has the equalizer of harness.tones, and waits until it has joined the desktop."""
+
+    def start(*flags, env=None):
+        daemon = make_daemon(*EQUALIZER_FLAGS, *flags, env=env or desktop.jack_env).start()
+        daemon.wait_for_jack()
+        return daemon
+
+    yield start
+    stop_cleanly(make_daemon.daemons)
+
+
+@pytest.fixture
+def network(tmp_path_factory):
+    """A network namespace with nothing but loopback, in which a test may start Avahi."""
+    private = PrivateNetwork(tmp_path_factory.mktemp("net"))
+    yield private
+    private.close()

@@ -81,6 +81,45 @@ def test_it_answers_and_stops_while_jack_is_frozen(jack, daemon):
     assert "/engine/taps 1023" in (daemon.state_dir / "state.preset").read_text()
 
 
+def test_status_and_get_answer_while_jack_is_frozen(jack, daemon, bandsplit):
+    jack.process.send_signal(signal.SIGSTOP)
+    try:
+        daemon.osc.send("/master/gain", -6)
+        daemon.osc.wait_for("/master/gain", -6)
+        status = bandsplit("status", "--port", daemon.port)
+        assert {"/status/rate 48000", "/master/gain -6"} <= set(status.stdout.splitlines())
+        assert "the JACK server seems to hang" in status.stderr
+        assert bandsplit("get", "--port", daemon.port, "/master/gain").stdout == "/master/gain -6\n"
+    finally:
+        jack.process.send_signal(signal.SIGCONT)
+    wait_until(lambda: bandsplit("status", "--port", daemon.port).stderr == "")
+
+
+def test_it_connects_by_alias_and_logs_what_matches_nothing(jack, start_daemon):
+    jack.start().run("jack_alias", "system:playback_2", "desk:left")
+    daemon = start_daemon("--connect-out", "desk:left,desk:rihgt", "--connect-in", "*:out*")
+    connections = jack.connections()
+    assert [connections[port] for port in daemon.ports("out")] == [["system:playback_2"], []]
+    assert [connections[port] for port in daemon.ports("in")] == [
+        [],
+        [],
+    ]  # not the inputs' aliases, dummy_pcm:dummy:outC
+    assert "no port matches 'desk:rihgt' at present; there are 'system:playback_1', 'system:playback_2'" in daemon.log
+
+
+def test_splits_are_connected_by_flag_whenever_their_ports_appear(jack, start_daemon):
+    wires = ("--connect-in", "player:1", "--connect-split", "2=recorder:2,1=recorder:3")
+    start_daemon("--channels", 1, "--splits", 2, "--set", "/layout/edges 2000", "--set", "/band/2/gain -6", *wires)
+    for _ in range(2):
+        rig = Rig(jack.env, sine(500, -12) + sine(8000, -20), [], ["system:capture_1"] * 2)
+        try:
+            wait_until(lambda: all(jack.connections()[f"bandsplit:{port}_1"] for port in ("in", "split1", "split2")))
+            high, low = rig.take(4800, after=24000).T
+        finally:
+            rig.stop()
+        assert (level_db(low), level_db(high)) == pytest.approx((-12, -26), abs=0.05)
+
+
 def test_it_connects_ports_whenever_they_appear(jack, start_daemon):
     daemon = start_daemon("--connect-in", "player:*", "--connect-out", "recorder:3,recorder:4")
     for _ in range(2):

@@ -9,12 +9,13 @@ import subprocess
 from pathlib import Path
 
 from harness import BUILD, free_port, wait_until
+from harness.tones import EQUALIZED, EQUALIZER_FLAGS, expect_at_devices
 
 ROOT = Path(__file__).resolve().parents[2]
 
 
 @contextlib.contextmanager
-def running_script(jack, tmp_path, port, runtime_folder=None):
+def running_script(jack, tmp_path, port, runtime_folder=None, flags=("--channels", "3"), env=None):
     """Gives what it has printed once the daemon is ready. Then sends Ctrl-C to the whole process group."""
     homes = {
         name: str(runtime_folder or tmp_path) for name in ("XDG_RUNTIME_DIR", "PIPEWIRE_RUNTIME_DIR", "XDG_CACHE_HOME")
@@ -22,8 +23,8 @@ def running_script(jack, tmp_path, port, runtime_folder=None):
     log = tmp_path / "run.log"
     with open(log, "wb") as output:
         script = subprocess.Popen(
-            [ROOT / "scripts/run", "--no-state", "--port", str(port), f"--http-port={free_port()}", "--channels", "3"],
-            env=os.environ | jack.env | homes | {"BANDSPLIT_BUILD": str(BUILD)},
+            [ROOT / "scripts/run", "--no-state", "--port", str(port), f"--http-port={free_port()}", *flags],
+            env=os.environ | jack.env | homes | {"BANDSPLIT_BUILD": str(BUILD)} | (env or {}),
             cwd=tmp_path,
             stdout=output,
             stderr=output,
@@ -51,7 +52,7 @@ def test_with_no_server_it_starts_one_plays_the_demo_and_cleans_up(jack, tmp_pat
 def test_it_joins_a_running_server_and_leaves_it_running(jack, tmp_path):
     jack.start()
     with running_script(jack, tmp_path, free_port()) as printed:
-        assert "Joining the JACK server" in printed
+        assert "Joining the JACK server" in printed and "--demo --connect-out" in printed and "--sink" not in printed
         assert "bandsplit:out_3" in jack.connections()
     assert "bandsplit:out_3" not in jack.connections()
 
@@ -63,3 +64,31 @@ def test_it_joins_pipewire(jack, pipewire, tmp_path):
     with running_script(jack, tmp_path, free_port(), env["XDG_RUNTIME_DIR"]) as printed:
         assert "Joining PipeWire" in printed
         assert "bandsplit:out_3" in subprocess.check_output(["jack_lsp"], env=os.environ | env, text=True)
+
+
+def test_on_a_desktop_it_connects_nothing_and_its_advice_is_heard(jack, desktop, tmp_path):
+    desktop.plug("speakers")
+    desktop.plug("microphone", speakers="MONO", priority=2000, media_class="Audio/Source/Virtual")
+
+    def running(*flags):
+        return running_script(jack, tmp_path, free_port(), desktop.folder, flags, desktop.env)
+
+    with running() as printed:
+        assert desktop.links_from("") == set()
+    as_sink, as_demo = (shlex.split(line, comments=True) for line in re.findall(r"scripts/run (.*)", printed))
+    with running(*as_demo):
+        desktop.wait_for_outputs("speakers:playback_FL", "speakers:playback_FR")
+        assert desktop.links_from("microphone") == set()
+    with running(*as_sink, *EQUALIZER_FLAGS) as printed:
+        assert 'choose the output "bandsplit equalizer"' in printed
+        wait_until(lambda: len(desktop.links_from("bandsplit")) == 4)
+        sink = ["bandsplit equalizer:playback_FL", "bandsplit equalizer:playback_FR"]
+        expect_at_devices(desktop.jack_env, {"speakers": EQUALIZED}, sink)
+        assert desktop.links_from("microphone") == set()
+
+
+def test_sink_without_pipewire_is_refused(jack, tmp_path):
+    env = {"XDG_RUNTIME_DIR": str(tmp_path), "PIPEWIRE_RUNTIME_DIR": str(tmp_path), "BANDSPLIT_BUILD": str(BUILD)}
+    command = [ROOT / "scripts/run", "--sink"]
+    done = subprocess.run(command, env=os.environ | jack.env | env, capture_output=True, text=True, timeout=60)
+    assert done.returncode == 1 and "--sink needs PipeWire" in done.stderr

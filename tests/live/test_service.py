@@ -1,6 +1,7 @@
 """Flags, the config file, signals and what systemd is told."""
 
 import select
+import shlex
 import signal
 import socket
 import subprocess
@@ -100,14 +101,41 @@ def test_a_config_file_gives_flags_and_the_command_line_wins(make_daemon, tmp_pa
         (["--log-level", "loud"], "--log-level"),
         (["--config", "missing.conf"], "missing.conf"),
         (["--config", "typo.conf"], "typo.conf:2"),
+        (["--config", "empty.conf"], "empty.conf:1: 'name' needs a value"),
+        (["--config", "bare.conf"], "bare.conf:1: 'state-dir' needs a value"),
+        (["--connect-split", "system:playback_1"], "takes S=PATTERN"),
+        (["--splits", "2", "--connect-split", "1="], "takes S=PATTERN"),
+        (["--splits", "2", "--connect-split", "1=a:1,3=a:2"], "no split 3"),
+        (["--splits", "2", "--connect-split", "0=a:1"], "no split 0"),
     ],
 )
 def test_a_bad_flag_is_named(bin_dir, tmp_path, flags, cause):
     (tmp_path / "typo.conf").write_text("\nchanels = 2\n")
+    (tmp_path / "empty.conf").write_text("name =  # to come\n")
+    (tmp_path / "bare.conf").write_text("state-dir\n")
     command = [bin_dir / "bandsplitd", "--no-state", "--port", str(free_port()), "--http-port", "off", *flags]
     env = {"JACK_DEFAULT_SERVER": "bandsplit-test-none"}
     done = subprocess.run(command, cwd=tmp_path, env=env, capture_output=True, text=True, timeout=60)
     assert done.returncode in (1, 2) and cause in done.stderr
+
+
+def test_a_config_file_that_0_1_0_took_still_starts_it(make_daemon, tmp_path):
+    (tmp_path / "rack.conf").write_text('connect-in =\ndemo =\npreset = ""\nchannels = 3 #3: left, right and sub\n')
+    daemon = make_daemon("--config", tmp_path / "rack.conf").start()
+    assert daemon.osc.get("/status/channels") == 3
+    assert "rack.conf:1: 'connect-in' needs a value" in daemon.log
+
+
+def test_the_examples_of_help_run(bin_dir, desktop, make_daemon):
+    desktop.plug("speakers")
+    text = subprocess.check_output([bin_dir / "bandsplitd", "--help"], text=True)
+    examples = [shlex.split(line)[1:] for line in text.splitlines() if line.startswith("bandsplitd ")]
+    assert examples
+    for flags in examples:
+        daemon = make_daemon(*flags, env=desktop.jack_env).start()
+        desktop.wait_for_outputs("speakers:playback_FL", "speakers:playback_FR")
+        assert daemon.stop() == 0
+        desktop.wait_for_outputs()
 
 
 def test_a_port_that_is_taken_is_named(make_daemon):

@@ -14,12 +14,23 @@ from harness.audio import level_db, sine
 from harness.daemon import free_port
 from harness.osc import OscClient
 from harness.processes import BUILD, wait_until
+from harness.tones import EQUALIZED, EQUALIZER_FLAGS, expect_at_devices
+
+UNITS = Path(__file__).resolve().parents[2] / "systemd"
 
 
 def allowed_calls(group):
     listed = subprocess.run(["systemd-analyze", "syscall-filter", group], check=True, capture_output=True, text=True)
     names = re.findall(r"^    (@?[\w-]+)$", listed.stdout, re.MULTILINE)
     return set().union(*(allowed_calls(name) if name.startswith("@") else {name} for name in names))
+
+
+def assert_within_hardening(calls, unit):
+    made = set(re.findall(r"^\d+ +(\w+)\(", calls, re.MULTILINE))
+    assert "futex" in made and made - allowed_calls(unit["SystemCallFilter"]) == set()
+    assert set(re.findall(r"socket(?:pair)?\((\w+)", calls)) <= set(unit["RestrictAddressFamilies"].split())
+    assert not re.search(r"PROT_WRITE\|PROT_EXEC|mprotect.*PROT_EXEC", calls)  # MemoryDenyWriteExecute
+    assert "CLONE_NEW" not in calls and "setns" not in made  # RestrictNamespaces
 
 
 def test_the_template_unit_runs_the_example_configuration(jack, tmp_path):
@@ -53,8 +64,28 @@ def test_the_template_unit_runs_the_example_configuration(jack, tmp_path):
     assert tracer.returncode == 0, log.read_text()
     assert level_db(heard) == pytest.approx(-18, abs=0.1)
 
-    calls = trace.read_text()
-    made = set(re.findall(r"^\d+ +(\w+)\(", calls, re.MULTILINE))
-    assert "futex" in made and made - allowed_calls(unit["SystemCallFilter"]) == set()
-    assert set(re.findall(r"socket\((\w+)", calls)) <= set(unit["RestrictAddressFamilies"].split())
-    assert not re.search(r"PROT_WRITE\|PROT_EXEC|mprotect.*PROT_EXEC", calls)  # MemoryDenyWriteExecute
+    assert_within_hardening(trace.read_text(), unit)
+
+
+@pytest.mark.parametrize("name", ["bandsplit.service", "bandsplit@.service"])
+def test_the_hardening_covers_a_sink_that_is_announced(name, desktop, network, make_daemon, tmp_path):
+    unit = dict(re.findall(r"^(\w+)=(.*)$", (UNITS / name).read_text(), re.MULTILINE))
+    avahi = network.add_avahi("rack").start()
+    desktop.plug("speakers")
+    flags = ("--sink", "--bind", "0.0.0.0", "--allow", "127.0.0.0/8", *EQUALIZER_FLAGS)
+    daemon = make_daemon(*flags, env=desktop.env | avahi.env)
+    # With -D the daemon stays this process's child.
+    daemon.launcher = [*network.launcher, "strace", "-D", "-f", "-q", "-o", str(tmp_path / "trace")]
+    pid = daemon.start().process.pid
+    wait_until(lambda: "announced on the network as" in daemon.log)
+    desktop.stop()
+    desktop.start().plug("speakers")
+    desktop.force("quantum", 4096)  # a traced client is slow
+    wait_until(lambda: len(desktop.links_from("bandsplit")) == 4)
+    sink = ["bandsplit equalizer:playback_FL", "bandsplit equalizer:playback_FR"]
+    expect_at_devices(desktop.jack_env, {"speakers": EQUALIZED}, sink)
+    assert daemon.stop() == 0
+    wait_until(lambda: re.search(rf"^{pid} +\+\+\+ exited", (tmp_path / "trace").read_text(), re.MULTILINE))
+    calls = (tmp_path / "trace").read_text()
+    assert "AF_NETLINK" in calls and "pipewire-0" in calls
+    assert_within_hardening(calls, unit)

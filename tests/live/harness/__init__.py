@@ -2,6 +2,7 @@
 
 from .audio import delayed, level_db, noise, peak_db, sine
 from .daemon import Daemon, free_port
+from .desktop import Desktop
 from .jack import JackServer
 from .osc import Message, OscClient, Refused, bundle, encode
 from .processes import BUILD, wait_until
@@ -10,6 +11,7 @@ from .rig import Rig
 __all__ = [
     "BUILD",
     "Daemon",
+    "Desktop",
     "JackServer",
     "Message",
     "OscClient",

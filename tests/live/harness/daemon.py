@@ -8,6 +8,7 @@ import subprocess
 from pathlib import Path
 from typing import Optional
 
+from .bus import NO_BUS
 from .osc import OscClient
 from .processes import BUILD, end_process, wait_until
 
@@ -38,7 +39,9 @@ class Daemon:
             self.state_dir = Path(self._flag("--state-dir", self.state_dir))
         self.log_path = folder / "daemon.log"
         homes = {"XDG_STATE_HOME": str(folder / "state-home"), "XDG_CACHE_HOME": str(folder / "cache-home")}
+        homes["DBUS_SYSTEM_BUS_ADDRESS"] = NO_BUS  # so that it never finds the machine's Avahi
         self.env = {name: value for name, value in os.environ.items() if name != "NOTIFY_SOCKET"} | homes | env
+        self.launcher: list[str] = []  # a command to run it under
         self.process: Optional["subprocess.Popen[bytes]"] = None
         self._clients: list[OscClient] = []
         self._osc: Optional[OscClient] = None
@@ -56,7 +59,7 @@ class Daemon:
         """Starts it without waiting."""
         assert self.process is None
         with open(self.log_path, "wb") as log:
-            command = [str(BUILD / "bin" / "bandsplitd"), *self.flags]
+            command = [*self.launcher, str(BUILD / "bin" / "bandsplitd"), *self.flags]
             self.process = subprocess.Popen(command, env=self.env, stdin=subprocess.DEVNULL, stdout=log, stderr=log)
         return self.process
 

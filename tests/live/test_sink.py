@@ -1,0 +1,157 @@
+"""--sink: the daemon as an output of a PipeWire desktop."""
+
+import signal
+
+import numpy as np
+import pytest
+import soundfile
+
+from harness import wait_until
+from harness.tones import EQUALIZED, NOTHING, SILENT, UNCHANGED, expect_at_devices, two_tones
+
+SINK = "bandsplit-sink"
+
+
+@pytest.fixture(scope="module")
+def tones_file(tmp_path_factory):
+    path = tmp_path_factory.mktemp("tones") / "tones.wav"
+    soundfile.write(path, np.tile(two_tones(), (180, 1)), 48000)
+    yield path
+    path.unlink()
+
+
+@pytest.fixture
+def start_sink(desktop, start_on_desktop):
+    """Without pw-jack, as a user types it."""
+    return lambda *flags: start_on_desktop("--sink", *flags, env=desktop.env)
+
+
+def expect(desktop, **devices):
+    expect_at_devices(desktop.jack_env, devices, [])
+
+
+@pytest.mark.parametrize("how", [signal.SIGKILL, signal.SIGTERM])
+@pytest.mark.parametrize("is_chosen", [False, True])
+def test_a_program_is_equalized_until_the_daemon_ends(desktop, start_sink, tones_file, how, is_chosen):
+    desktop.plug("speakers")
+    desktop.launch("pw-play", tones_file)
+    expect(desktop, speakers=UNCHANGED)
+    daemon = start_sink()
+    if is_chosen:
+        desktop.choose_output(SINK)
+    expect(desktop, speakers=EQUALIZED)
+    assert f"wpctl set-default {desktop.node_id(SINK)}" in daemon.log
+    assert "bandsplit equalizer" in desktop.run("wpctl", "status")
+    daemon.stop(how)
+    expect(desktop, speakers=UNCHANGED)
+    assert desktop.node_id(SINK) is None
+    daemon.start()
+    expect(desktop, speakers=EQUALIZED)
+
+
+def test_it_follows_10_replugs_to_the_best_device(desktop, start_sink, tones_file):
+    desktop.plug("speakers")
+    desktop.plug("hdmi", priority=600)
+    start_sink()
+    desktop.launch("pw-play", tones_file)
+    for _ in range(10):
+        desktop.plug("headphones", priority=1010)
+        expect(desktop, headphones=EQUALIZED, speakers=NOTHING, hdmi=NOTHING)
+        desktop.unplug("headphones")
+        expect(desktop, speakers=EQUALIZED, hdmi=NOTHING)
+
+
+def test_it_plays_to_the_device_that_the_user_chose_last(desktop, start_sink, tones_file):
+    desktop.plug("speakers")
+    desktop.plug("hdmi", priority=600)
+    desktop.choose_output("hdmi")
+    daemon = start_sink()
+    desktop.launch("pw-play", tones_file)
+    expect(desktop, hdmi=UNCHANGED, speakers=NOTHING)
+    desktop.choose_output(SINK)
+    expect(desktop, hdmi=EQUALIZED, speakers=NOTHING)
+    daemon.stop()
+    expect(desktop, hdmi=UNCHANGED, speakers=NOTHING)
+    daemon.start()
+    expect(desktop, hdmi=EQUALIZED, speakers=NOTHING)
+
+
+def test_it_plays_to_the_device_of_connect_out_while_that_is_there(desktop, start_sink, tones_file):
+    desktop.plug("speakers")
+    desktop.plug("dac", priority=600)
+    daemon = start_sink("--connect-out", "Dac:playback_*")
+    desktop.launch("pw-play", "--target", SINK, tones_file)
+    expect(desktop, dac=EQUALIZED, speakers=NOTHING)
+    desktop.unplug("dac")
+    expect(desktop, speakers=EQUALIZED)
+    assert "no port matches 'Dac:playback_*'" in daemon.log
+    desktop.plug("dac", priority=600)
+    expect(desktop, dac=EQUALIZED, speakers=NOTHING)
+
+
+@pytest.mark.parametrize("pattern", [None, "*:playback_*", "system:playback_*", f"{SINK}:playback_*"])
+def test_it_never_plays_to_itself(desktop, start_sink, tones_file, pattern):
+    daemon = start_sink(*(["--connect-out", pattern] if pattern else []))
+    desktop.choose_output(SINK)
+    wait_until(lambda: "in_2 is connected" in daemon.log and "there is no device to play to" in daemon.log)
+    assert desktop.links_from("bandsplit:") == set()
+    desktop.plug("speakers")
+    desktop.launch("pw-play", tones_file)
+    expect(desktop, speakers=EQUALIZED)
+    desktop.launch("pw-link", "bandsplit:out_1", f"{SINK}:playback_FL")
+    wait_until(lambda: "out_1 is taken off bandsplit equalizer:playback_FL" in daemon.log)
+    desktop.wait_for_outputs("speakers:playback_FL", "speakers:playback_FR")
+
+
+def test_it_passes_over_outputs_that_lead_back_to_it(desktop, start_sink, tones_file):
+    desktop.plug("speakers", priority=600)
+    desktop.launch("pw-loopback", "-m", "[FL FR]", "--capture-props=media.class=Audio/Sink node.name=effects")
+    desktop.choose_output("effects")
+    start_sink()
+    start_sink("--name", "second")
+    desktop.choose_output(SINK)
+    desktop.launch("pw-play", "--target", "effects", tones_file)
+    for own in ("bandsplit:out", "second:out"):
+        desktop.wait_for_outputs("speakers:playback_FL", "speakers:playback_FR", own=own)
+    expect(desktop, speakers=EQUALIZED)
+
+
+def test_the_desktops_volume_and_mute_act_on_it(desktop, start_sink, tones_file):
+    desktop.plug("speakers")
+    start_sink()
+    desktop.launch("pw-play", tones_file)
+    expect(desktop, speakers=EQUALIZED)
+    desktop.run("wpctl", "set-volume", "@DEFAULT_AUDIO_SINK@", f"{10 ** (-12 / 60):.4f}")  # the scale is cubic
+    expect(desktop, speakers=[[-30, SILENT], [SILENT, -27]])
+    desktop.run("wpctl", "set-mute", "@DEFAULT_AUDIO_SINK@", 1)
+    expect(desktop, speakers=NOTHING)
+
+
+def test_it_comes_back_with_pipewire_and_after_it_is_destroyed(desktop, start_sink, tones_file):
+    daemon = start_sink()
+    desktop.stop()
+    daemon.wait_for_jack(False)
+    desktop.start().plug("speakers")
+    desktop.launch("pw-play", tones_file)
+    expect(desktop, speakers=EQUALIZED)
+    desktop.unplug(SINK)
+    wait_until(lambda: daemon.log.count("in_2 is connected") == 3)
+    desktop.force("rate", 44100)
+    daemon.osc.wait_for("/status/rate", 44100)
+    expect_at_devices(desktop.jack_env, {"speakers": EQUALIZED}, [], 44100)
+
+
+def test_surround_goes_speaker_by_speaker(desktop, start_sink, tmp_path):
+    desktop.plug("card", speakers="FL FR RL RR FC LFE")
+    start_sink("--channels", 6)
+    centre_and_rear_right = np.zeros((48000, 6))
+    centre_and_rear_right[:, [2, 5]] = two_tones()
+    soundfile.write(tmp_path / "surround.flac", np.tile(centre_and_rear_right, (70, 1)), 48000)
+    desktop.launch("pw-play", "--channel-map", "FL,FR,FC,LFE,RL,RR", tmp_path / "surround.flac")
+    expect(desktop, card=[*NOTHING, NOTHING[0], EQUALIZED[1], EQUALIZED[0], NOTHING[0]])
+
+
+def test_without_pw_jack_it_names_the_package(make_daemon, tmp_path):
+    daemon = make_daemon("--sink", env={"PATH": str(tmp_path)})
+    daemon.launch().wait(60)
+    assert daemon.stop() == 1 and "the package pipewire-jack" in daemon.log

@@ -13,26 +13,27 @@ PatchChanges Patchbay::review(const GraphView& graph, const std::set<Patch>& ask
     std::erase_if(seen_, [&](const Patch& patch) {
         return graph.find(patch.other) == nullptr || graph.appeared.contains(patch.other);
     });
+    std::erase_if(broken_, [&](const Patch& patch) { return !graph.patches.contains(patch); });
     PatchChanges changes{takeUnwanted(graph, asked), {}};
+    broken_.insert(changes.toBreak.begin(), changes.toBreak.end());
     for (const Patch& patch : graph.patches) {
         const GraphPort* port = graph.find(patch.other);
-        if (port == nullptr) continue;
-        if (port->isOwnSink && !asked.contains(patch) && !patch.own.starts_with("in_")) {
+        if (port == nullptr || broken_.contains(patch)) continue;
+        if (port->isOwnSink && !patch.own.starts_with("in_")) {
             changes.toBreak.push_back(patch);  // it would howl
-        } else if (!madeForFlags_.contains(patch)) {
-            seen_.insert(patch);
-            handMade_[patch] = {port->isDevice, std::nullopt};
-            toRestore_.erase(patch);
-        } else if (asked.contains(patch)) {
-            seen_.insert(patch);
+            broken_.insert(patch);
+            continue;
         }
+        seen_.insert(patch);
+        toRestore_.erase(patch);
+        if (!madeForFlags_.contains(patch)) handMade_[patch] = {port->isDevice, std::nullopt};
     }
     followHandMade(graph, now);
 
     std::set<Patch> wanted = asked;
     wanted.insert(toRestore_.begin(), toRestore_.end());
     for (const Patch& patch : wanted) {
-        if (seen_.contains(patch) || graph.find(patch.other) == nullptr) continue;
+        if (seen_.contains(patch) || broken_.contains(patch) || graph.find(patch.other) == nullptr) continue;
         changes.toMake.push_back(patch);
         if (!toRestore_.contains(patch)) madeForFlags_.insert(patch);
     }
@@ -44,9 +45,8 @@ std::vector<Patch> Patchbay::takeUnwanted(const GraphView& graph, const std::set
     std::erase_if(madeForFlags_, [&](const Patch& patch) {
         if (asked.contains(patch)) return false;
         seen_.erase(patch);
-        if (!graph.patches.contains(patch)) return true;
-        unwanted.push_back(patch);
-        return false;
+        if (graph.patches.contains(patch)) unwanted.push_back(patch);
+        return true;
     });
     return unwanted;
 }
@@ -71,6 +71,7 @@ void Patchbay::serverHasGone() {
     for (const auto& [patch, made] : handMade_) toRestore_.insert(patch);
     handMade_.clear();
     madeForFlags_.clear();
+    broken_.clear();
     seen_.clear();
 }
 

@@ -22,7 +22,7 @@ struct PatchChanges {
 /// - What a user takes away stays away.
 class Patchbay {
 public:
-    /// A change that fails is given again.
+    /// A connection that could not be made is given again.
     PatchChanges review(const GraphView& graph, const std::set<Patch>& asked, Instant now);
     void serverHasGone();
 
@@ -37,6 +37,8 @@ private:
 
     std::set<Patch> seen_;  // since the other port appeared
     std::set<Patch> madeForFlags_;
+    /// PipeWire 1 shows these for a moment longer, and breaking one again would hit the next link to get its number.
+    std::set<Patch> broken_;
     std::map<Patch, HandMade> handMade_;
     std::set<Patch> toRestore_;
 };

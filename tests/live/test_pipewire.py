@@ -88,6 +88,7 @@ def test_links_by_flag_and_by_hand_return_after_10_replugs_of_one_of_two_like_de
         ("Speakers", "system:playback_*"),
         ("Speakers", "system:playback_1,system:playback_2"),
         ("Speakers", "alsa_output.pci-0:playback_FL,alsa_output.pci-0:playback_FR"),
+        ("Speakers", "null:alsa_output.pci-0:playback_*"),
         ("Speakers", "*.pci-0:playback_*"),
         ("HDMI Audio [RX 470/480]", "{0}:playback_FL,{0}:playback_FR"),
         ("HDMI Audio [RX 470/480]", "{0}:playback_*"),

@@ -52,13 +52,14 @@ def test_a_program_is_equalized_until_the_daemon_ends(desktop, start_sink, tones
 def test_it_follows_10_replugs_to_the_best_device(desktop, start_sink, tones_file):
     desktop.plug("speakers")
     desktop.plug("hdmi", priority=600)
-    start_sink()
+    daemon = start_sink()
     desktop.launch("pw-play", tones_file)
     for _ in range(10):
         desktop.plug("headphones", priority=1010)
         expect(desktop, headphones=EQUALIZED, speakers=NOTHING, hdmi=NOTHING)
         desktop.unplug("headphones")
         expect(desktop, speakers=EQUALIZED, hdmi=NOTHING)
+    assert "no device to play to" not in daemon.log
 
 
 def test_it_plays_to_the_device_that_the_user_chose_last(desktop, start_sink, tones_file):
@@ -135,7 +136,6 @@ def test_it_comes_back_with_pipewire_and_after_it_is_destroyed(desktop, start_si
     desktop.launch("pw-play", tones_file)
     expect(desktop, speakers=EQUALIZED)
     desktop.unplug(SINK)
-    wait_until(lambda: daemon.log.count("in_2 is connected") == 3)
     desktop.force("rate", 44100)
     daemon.osc.wait_for("/status/rate", 44100)
     expect_at_devices(desktop.jack_env, {"speakers": EQUALIZED}, [], 44100)

@@ -74,6 +74,7 @@ TEST_F(PatchbayTest, MovesItsOwnLinksAndNoOthers) {
     const PatchChanges changes = review(ports, {first, byHand});
     EXPECT_EQ(changes.toBreak, Patches{first});
     EXPECT_EQ(changes.toMake, Patches{second});
+    EXPECT_EQ(review(ports, {first, second, byHand}).toBreak, Patches{});  // the view lags
     review(ports, {second, byHand});
     patchbay.serverHasGone();
     EXPECT_EQ(review(ports).toMake, (Patches{second, byHand}));

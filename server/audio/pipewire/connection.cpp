@@ -34,6 +34,8 @@ PipeWireNode nodeFromProperties(const spa_dict* properties) {
 
 PipeWirePort portFromProperties(const spa_dict* properties) {
     return {.name = propertyText(properties, PW_KEY_PORT_NAME),
+            .alias = propertyText(properties, PW_KEY_PORT_ALIAS),
+            .path = propertyText(properties, PW_KEY_OBJECT_PATH),
             .position = propertyText(properties, PW_KEY_AUDIO_CHANNEL),
             .nodeId = propertyNumber(properties, PW_KEY_NODE_ID),
             .serial = propertyNumber(properties, PW_KEY_OBJECT_SERIAL),

@@ -20,6 +20,7 @@ struct PipeWireDesktop::KnownPort {
     const PipeWireNode* node;
     const PipeWirePort* port;
     const GraphPort* inJack;
+    bool isPreferred = false;
 
     /// A virtual microphone's outputs call themselves monitors too.
     bool isMonitor() const { return port->isMonitor && node->isOutput(); }
@@ -92,12 +93,8 @@ auto PipeWireDesktop::portsKnownToBoth(const GraphView& jackView, const JackPort
     return known;
 }
 
-GraphView PipeWireDesktop::describe(const GraphView& jackView, const JackPorts& jackPorts) {
-    connection_.readNews();
-    keepSink();
+void PipeWireDesktop::putPreferredFirst(std::vector<KnownPort>& known, const GraphView& jackView) {
     const PipeWireObjects& objects = connection_.objects();
-    std::vector<KnownPort> known = portsKnownToBoth(jackView, jackPorts);
-
     std::set<std::string> patched;
     for (const Patch& patch : jackView.patches) patched.insert(patch.other);
     std::set<std::uint32_t> feedingUs;
@@ -105,28 +102,42 @@ GraphView PipeWireDesktop::describe(const GraphView& jackView, const JackPorts& 
         const bool feedsUs = entry.isMonitor() && !entry.node->isHardware && patched.contains(entry.inJack->id);
         if (feedsUs) feedingUs.insert(entry.port->nodeId);
     }
-    const PipeWireNode* output = chooser_.choose(objects, feedingUs, sinkProperties_.empty());
-    const auto isPreferred = [&](const KnownPort& entry) {
+    // A new device has no ports at first, and the sound stays where it is until it has.
+    std::set<std::uint32_t> unusable;
+    for (const auto& [id, node] : objects.nodes) unusable.insert(id);
+    for (const KnownPort& entry : known) {
+        if (!entry.port->isSource && !feedingUs.contains(entry.port->nodeId)) unusable.erase(entry.port->nodeId);
+    }
+    const PipeWireNode* output = chooser_.choose(objects, unusable, sinkProperties_.empty());
+    for (KnownPort& entry : known) {
         const bool captures = entry.port->isSource && !entry.isMonitor();
-        return captures ? entry.node->name == objects.defaultSource : entry.node == output;
-    };
+        entry.isPreferred = captures ? entry.node->name == objects.defaultSource : entry.node == output;
+    }
     std::ranges::sort(known, {}, [&](const KnownPort& entry) {
         const bool leadsBack = !entry.port->isSource && feedingUs.contains(entry.port->nodeId);
-        return std::tuple(entry.isMonitor(), !isPreferred(entry), leadsBack, -entry.node->priority, entry.node->serial,
+        return std::tuple(entry.isMonitor(), !entry.isPreferred, leadsBack, -entry.node->priority, entry.node->serial,
                           entry.port->indexInNode);
     });
+}
+
+GraphView PipeWireDesktop::describe(const GraphView& jackView, const JackPorts& jackPorts) {
+    connection_.readNews();
+    keepSink();
+    std::vector<KnownPort> known = portsKnownToBoth(jackView, jackPorts);
+    putPreferredFirst(known, jackView);
 
     GraphView graph;
     std::map<std::string, std::string> idByJackName;
     std::set<std::uint32_t> serials;
     for (const KnownPort& entry : known) {
-        const auto& [node, port, inJack] = entry;
+        const auto& [node, port, inJack, isPreferred] = entry;
         GraphPort described = *inJack;
         described.pipeWireName = node->name + ":" + port->name;
+        described.aliases = {port->alias, port->path};  // which JACK no longer gives in PipeWire 1
         described.position = port->position;
         described.isDevice = node->isDevice();
         described.isOwnSink = isOwnSink(*node);
-        described.isPreferredDevice = isPreferred(entry);
+        described.isPreferredDevice = isPreferred;
         if (described.isDevice && graph.find(described.pipeWireName) == nullptr) described.id = described.pipeWireName;
         if (described.isPreferredDevice) {
             const std::string kind = entry.isMonitor() ? "monitor_" : port->isSource ? "capture_" : "playback_";

@@ -33,6 +33,8 @@ public:
 private:
     struct KnownPort;
     std::vector<KnownPort> portsKnownToBoth(const GraphView& jackView, const JackPorts& jackPorts) const;
+    /// Sorts the ports, and marks those of the preferred input and output.
+    void putPreferredFirst(std::vector<KnownPort>& known, const GraphView& jackView);
     void keepSink();
     bool isOwnSink(const PipeWireNode& node) const;
 

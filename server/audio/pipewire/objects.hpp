@@ -22,6 +22,8 @@ struct PipeWireNode {
 
 struct PipeWirePort {
     std::string name;
+    std::string alias;
+    std::string path;
     std::string position;
     std::uint32_t nodeId = 0;
     std::uint32_t serial = 0;  // never used twice, and JACK's number for the port

@@ -4,14 +4,14 @@
 
 namespace bandsplit {
 
-const PipeWireNode* OutputChooser::choose(const PipeWireObjects& objects, const std::set<std::uint32_t>& feedingUs,
+const PipeWireNode* OutputChooser::choose(const PipeWireObjects& objects, const std::set<std::uint32_t>& unusable,
                                           bool mayBeVirtual) {
     const auto rank = [](const PipeWireNode* node) { return std::tuple(node->isHardware, node->priority); };
     const PipeWireNode* byDefault = nullptr;
     const PipeWireNode* byUser = nullptr;
     const PipeWireNode* byRank = nullptr;
     for (const auto& [id, node] : objects.nodes) {
-        if (!node.isOutput() || feedingUs.contains(id)) continue;
+        if (!node.isOutput() || unusable.contains(id)) continue;
         if (node.name == objects.defaultSink && (mayBeVirtual || !node.isVirtual)) byDefault = &node;
         if (node.isVirtual) continue;
         if (node.name == chosenByUser_) byUser = &node;

@@ -11,8 +11,8 @@ namespace bandsplit {
 class OutputChooser {
 public:
     /// The default output, if that will do. Otherwise the device that the user chose last, and failing that the one of
-    /// the highest priority. Null if there is none. `feedingUs` are the ids of sinks whose sound reaches our inputs.
-    const PipeWireNode* choose(const PipeWireObjects& objects, const std::set<std::uint32_t>& feedingUs,
+    /// the highest priority. Null if there is none. `unusable` are the ids of nodes to pass over.
+    const PipeWireNode* choose(const PipeWireObjects& objects, const std::set<std::uint32_t>& unusable,
                                bool mayBeVirtual);
 
 private:

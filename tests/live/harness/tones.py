@@ -9,6 +9,7 @@ from .audio import Audio, sine
 from .processes import wait_until
 from .rig import Rig
 
+RIG_PROPERTIES = "node.lock-quantum=false jack.fill-aliases=true"
 TONES_HZ = (1000, 4000)
 PLAYED_DB = -12
 EQUALIZER_FLAGS = ("--set", "/band/6/gain -6", "--set", "/band/8/gain -3")
@@ -42,7 +43,7 @@ def expect_at_devices(
 ) -> None:
     """Plays the tones into those JACK ports, if any, and waits until each device has its levels at the same time."""
     monitors = [f"null:{name}:monitor_{channel}" for name, levels in devices.items() for channel in range(len(levels))]
-    rig = Rig(env | {"PIPEWIRE_PROPS": "node.lock-quantum=false"}, two_tones(rate), play_into, monitors, rate * 120)
+    rig = Rig(env | {"PIPEWIRE_PROPS": RIG_PROPERTIES}, two_tones(rate), play_into, monitors, rate * 120)
     try:
         wait_for_levels(lambda: rig.take(rate // 10), sum(devices.values(), []))
     finally:

@@ -33,8 +33,8 @@ def parse_entry(line: str) -> Entry:
         head, description = line[:27], line[28:]  # it fills its column, so one space is left
     name, _, rest = head.partition(" ")
     choices = re.search(r"\{(.*?)\}", rest)
-    default = re.search(r"=(\S+)|\[(.+?)\]", rest)
-    value = re.split(r":[^A-Z]|:[A-Z]+ in |[= ]", rest)[0]
+    default = re.search(r"=(?!PATTERN)(\S+)|\[(.+?)\]", rest)
+    value = re.split(r":[^A-Z]|:[A-Z]+ in |=(?!PATTERN)| ", rest)[0]
     return Entry(
         name,
         {"INT": "N", "UINT": "N", "FLOAT": "NUMBER", "TEXT": "VALUE"}.get(value, value),

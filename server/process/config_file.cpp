@@ -17,6 +17,17 @@ std::string_view withoutBlanksAround(std::string_view text) {
     return first == kNotFound ? "" : text.substr(first, text.find_last_not_of(kConfigBlanks) + 1 - first);
 }
 
+/// Text copied from a web page has them around the equals sign. One within a value stays.
+std::string withoutNoBreakSpacesBeforeValue(std::string line) {
+    const std::string_view noBreakSpace = "\xC2\xA0";
+    for (std::size_t at = line.find(noBreakSpace); at != kNotFound; at = line.find(noBreakSpace, at)) {
+        const std::size_t gap = line.find_first_of("= \t", line.find_first_not_of(kConfigBlanks));
+        if (at > line.find_first_not_of("= \t", gap)) break;
+        line.replace(at, noBreakSpace.size(), " ");
+    }
+    return line;
+}
+
 /// As in "Scarlett #2:playback_FL": the client's name has not ended, and its colon is still to come.
 bool isWithinClientName(std::string_view value, std::size_t hash) {
     const std::size_t lastSeparator = value.find_last_of(",:", hash);
@@ -56,6 +67,7 @@ std::vector<ConfigLine> parseConfigFile(std::string_view bytes) {
     std::size_t number = 0;
     for (std::string whole; std::getline(text, whole);) {
         ++number;
+        whole = withoutNoBreakSpacesBeforeValue(whole);
         std::string_view line = withoutBlanksAround(whole);
         if (line.starts_with('"') || line.starts_with('\'')) line = bareValue(line, false);
         if (line.empty() || line.front() == '#' || line.front() == ';') continue;

@@ -162,6 +162,10 @@ std::variant<DaemonOptions, int> parseDaemonOptions(int argc, const char* const*
         app.parse(argc, argv);
         resolveNetworkFlags(options.network, flags);
         resolveFolderFlags(options, flags);
+        if (options.audio.demo && options.audio.wiring.sink) {
+            throw std::invalid_argument(
+                "--demo would take the place of all that is played to --sink; give one of them");
+        }
         options.announces = !flags.noAnnounce;
         options.audio.wiring.requests = connectRequestsFrom(flags.connect, options.audio.format.splits);
         options.logLevel =

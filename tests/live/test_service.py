@@ -103,6 +103,7 @@ def test_a_config_file_gives_flags_and_the_command_line_wins(make_daemon, tmp_pa
         (["--config", "typo.conf"], "typo.conf:2"),
         (["--config", "empty.conf"], "empty.conf:1: 'name' needs a value"),
         (["--config", "bare.conf"], "bare.conf:1: 'state-dir' needs a value"),
+        (["--sink", "--demo"], "give one of them"),
         (["--connect-split", "system:playback_1"], "takes S=PATTERN"),
         (["--splits", "2", "--connect-split", "1="], "takes S=PATTERN"),
         (["--splits", "2", "--connect-split", "1=a:1,3=a:2"], "no split 3"),

@@ -15,6 +15,7 @@ TEST(ConfigFile, TellsAHashInANameFromAComment) {
         {"connect-in = 'Ardour:Audio #2/out 1'  # it's quoted", "Ardour:Audio #2/out 1"},
         {"name = \"Rack #2\"", "Rack #2"},
         {"name = Rack#2\t#2:x", "Rack#2"},
+        {"name\u00a0=\u00a0A\u00a0B", "A\u00a0B"},
         {"name=#1", "#1"},
         {"preset = \"\"", ""},
         {"set = /preset/load \"eq\"", "/preset/load \"eq\""},

@@ -6,6 +6,8 @@ find_package(CLI11 REQUIRED)
 find_package(nlohmann_json REQUIRED)
 pkg_check_modules(fftw REQUIRED IMPORTED_TARGET fftw3f fftw3)
 pkg_check_modules(highway REQUIRED IMPORTED_TARGET libhwy>=0.17)
+# The kernels keep vectors in arrays, which ARM's SVE forbids. Every processor with SVE has NEON too.
+target_compile_definitions(PkgConfig::highway INTERFACE "HWY_DISABLED_TARGETS=(HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128)")
 pkg_check_modules(liblo REQUIRED IMPORTED_TARGET liblo)
 pkg_check_modules(jack REQUIRED IMPORTED_TARGET jack)
 pkg_check_modules(sndfile REQUIRED IMPORTED_TARGET sndfile)

@@ -1,6 +1,6 @@
 """A different tone on each of two channels, and an equalizer that gives each its own gain."""
 
-from typing import Callable
+from typing import Callable, Optional
 
 import numpy as np
 import numpy.typing as npt
@@ -43,7 +43,14 @@ def expect_at_devices(
 ) -> None:
     """Plays the tones into those JACK ports, if any, and waits until each device has its levels at the same time."""
     monitors = [f"null:{name}:monitor_{channel}" for name, levels in devices.items() for channel in range(len(levels))]
-    rig = Rig(env | {"PIPEWIRE_PROPS": RIG_PROPERTIES}, two_tones(rate), play_into, monitors, rate * 120)
+
+    def start_rig() -> Optional[Rig]:
+        try:
+            return Rig(env | {"PIPEWIRE_PROPS": RIG_PROPERTIES}, two_tones(rate), play_into, monitors, rate * 120)
+        except AssertionError:  # PipeWire shows a port a moment after it is made, even the rig's own
+            return None
+
+    rig = wait_until(start_rig, "the rig to connect")
     try:
         wait_for_levels(lambda: rig.take(rate // 10), sum(devices.values(), []))
     finally:

@@ -29,6 +29,15 @@ std::string listOfPorts(const std::vector<GraphPort>& ports) {
     return count > kMaxPortsInWarning ? list + " and " + std::to_string(count - kMaxPortsInWarning) + " more" : list;
 }
 
+/// It is said again when the first ports come, so that the log has their names.
+void warnOfNoMatch(Wiring& wiring, const std::string& flag, const std::string& pattern,
+                   const std::vector<GraphPort>& ports) {
+    const std::string existing = listOfPorts(ports);
+    const std::string key =
+        flag + ": no port matches '" + pattern + "' at present; there are " + (existing.empty() ? "none" : "");
+    wiring.warnings[key] = key + existing;
+}
+
 /// False if the request matches no port at all.
 bool addRequest(Wiring& wiring, const ConnectRequest& request, std::size_t channels, const GraphView& graph) {
     const std::vector<GraphPort>& ports = request.isInput ? graph.sources : graph.sinks;
@@ -42,11 +51,7 @@ bool addRequest(Wiring& wiring, const ConnectRequest& request, std::size_t chann
                 if (channel < channels) wiring.patches.insert({ownPortName(request.portPrefix, channel++), id});
                 hasMatched = true;
             }
-            if (!match.portIds.empty()) continue;
-            const std::string cause = request.flag + ": no port matches '" + match.pattern + "' at present";
-            const std::string existing = listOfPorts(ports);
-            const std::string key = existing.empty() ? cause + "; there are none" : cause;
-            wiring.warnings[key] = existing.empty() ? key : cause + "; there are " + existing;
+            if (match.portIds.empty()) warnOfNoMatch(wiring, request.flag, match.pattern, ports);
         }
     }
     return hasMatched;

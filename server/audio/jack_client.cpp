@@ -1,6 +1,9 @@
 #include "server/audio/jack_client.hpp"
 
+#include <unistd.h>
+
 #include <algorithm>
+#include <csignal>
 #include <thread>
 #include <utility>
 
@@ -11,6 +14,7 @@ namespace bandsplit {
 namespace {
 
 constexpr std::chrono::seconds kLongestFreewheelHold{5};
+constexpr std::chrono::seconds kLongestServerShutdown{3};
 
 /// libjack also complains from its own threads, the audio thread among them. Those may not log.
 thread_local bool threadLogsForJack = false;
@@ -47,10 +51,23 @@ JackClient::JackClient(const std::string& name, AudioShared& shared)
 JackClient::~JackClient() {
     closing_ = true;
     while (runningCallbacks_ > 0) std::this_thread::sleep_for(std::chrono::microseconds(200));
-    if (!isPipeWire_) return;
+    if (!isPipeWire_) {
+        awaitEndOfShutdownThread();
+        return;
+    }
     // From 1.2.7 on, closing aborts on the buffers of ports that were linked when PipeWire went away.
     jack_deactivate(client_.get());
     ports_.unregisterAll();
+}
+
+/// A jackd that is stopping goes on sending news, which libjack handles under a lock. Cancelled then, the thread would
+/// keep the lock, and closing would wait for ever. It ends by itself once the server has closed its socket.
+void JackClient::awaitEndOfShutdownThread() const {
+    const Instant deadline = std::chrono::steady_clock::now() + kLongestServerShutdown;
+    while (shutdownThread_ != 0 && tgkill(getpid(), shutdownThread_, 0) == 0 &&
+           std::chrono::steady_clock::now() < deadline) {
+        std::this_thread::sleep_for(std::chrono::milliseconds(1));
+    }
 }
 
 template <auto Method, typename... Arguments>
@@ -125,6 +142,7 @@ void JackClient::notePort(jack_port_id_t port, int registered) {
 }
 
 void JackClient::noteShutdown() {
+    shutdownThread_ = gettid();
     serverHasGone_ = true;
     shared_.wakeup.give();
 }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <jack/jack.h>
+#include <sys/types.h>
 
 #include <atomic>
 #include <memory>
@@ -11,6 +12,7 @@
 #include "server/audio/frame_clock.hpp"
 #include "server/audio/jack_ports.hpp"
 #include "server/audio/wakeup.hpp"
+#include "server/process/rate_limit.hpp"
 
 namespace bandsplit {
 
@@ -67,12 +69,14 @@ private:
     void noteConnection(jack_port_id_t from, jack_port_id_t to, int made);
     void notePort(jack_port_id_t port, int registered);
     void noteShutdown();
+    void awaitEndOfShutdownThread() const;
 
     AudioShared& shared_;
     const bool isPipeWire_;
     std::atomic<std::uint32_t> rateHz_{0};
     std::atomic<bool> freewheeling_{false};
     std::atomic<bool> serverHasGone_{false};
+    std::atomic<pid_t> shutdownThread_{0};  // the one of libjack's that told us
     std::uint32_t announcedLatency_ = 0;
 
     std::atomic<bool> closing_{false};

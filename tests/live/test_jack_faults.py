@@ -52,6 +52,16 @@ def test_it_rejoins_with_its_settings_and_connections(jack, start_daemon, start_
     assert level_db(rig.take(rate // 10, after=rate // 4)) == pytest.approx(-21, abs=0.1)
 
 
+def test_it_rejoins_a_server_that_stops_again_and_again(jack, daemon):
+    """Closing the client too soon after a server's last words hung within libjack now and then."""
+    for _ in range(40):
+        jack.stop()
+        daemon.wait_for_jack(False)
+        jack.start()
+        daemon.wait_for_jack()
+    wait_until(lambda: daemon.log.count("joined JACK") == 41)
+
+
 def test_it_follows_the_period(jack, daemon, start_rig):
     rig = start_rig(daemon, noise())
     for period in (100, 4096, 32):

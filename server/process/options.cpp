@@ -18,6 +18,10 @@ constexpr const char* kDaemonExamples = R"(Examples, on a PipeWire desktop and o
 bandsplitd --sink --set '/band/1/gain 3'
 bandsplitd --connect-in 'system:capture_*' --connect-out 'system:playback_*')";
 
+std::string withName(const std::string& before, const std::string& name, const char* after) {
+    return before + "'" + name + "'" + after;
+}
+
 /// Gives CLI11 the lines of the --config file. A flag that repeats has several.
 class DaemonConfigFile final : public CLI::ConfigBase {
 public:
@@ -30,10 +34,10 @@ public:
             const std::string place = app_.get_config_ptr()->as<std::string>() + ":" + std::to_string(number) + ": ";
             const CLI::Option* option = app_.get_option_no_throw("--" + name);
             if (name == "config" || name == "help" || name == "version" || option == nullptr) {
-                throw std::invalid_argument(place + "there is no flag '" + name + "' for this file");
+                throw std::invalid_argument(place + withName("there is no flag ", name, " for this file"));
             }
             if (!value && !option->get_type_name().empty()) {
-                const std::string mistake = place + "'" + name + "' needs a value";
+                const std::string mistake = place + withName("", name, " needs a value");
                 if (!name.starts_with("connect-")) throw std::invalid_argument(mistake);
                 std::cerr << "bandsplitd: " << mistake << "; the line connects nothing\n";
                 continue;

@@ -13,6 +13,7 @@ namespace {
 /// Above sound cards, so that it is the default until the user chooses. Below microphones, or its monitor would become
 /// the default input.
 constexpr int kSinkPriority = 1500;
+constexpr Seconds kLongestJackLag{2};
 
 }  // namespace
 
@@ -96,7 +97,9 @@ auto PipeWireDesktop::portsKnownToBoth(const GraphView& jackView, const JackPort
 void PipeWireDesktop::putPreferredFirst(std::vector<KnownPort>& known, const GraphView& jackView) {
     const PipeWireObjects& objects = connection_.objects();
     std::set<std::string> patched;
-    for (const Patch& patch : jackView.patches) patched.insert(patch.other);
+    for (const Patch& patch : jackView.patches) {
+        if (patch.own.starts_with("in_")) patched.insert(patch.other);
+    }
     std::set<std::uint32_t> feedingUs;
     for (const KnownPort& entry : known) {
         const bool feedsUs = entry.isMonitor() && !entry.node->isHardware && patched.contains(entry.inJack->id);
@@ -118,6 +121,29 @@ void PipeWireDesktop::putPreferredFirst(std::vector<KnownPort>& known, const Gra
         return std::tuple(entry.isMonitor(), !entry.isPreferred, leadsBack, -entry.node->priority, entry.node->serial,
                           entry.port->indexInNode);
     });
+}
+
+/// The JACK library of PipeWire 1.4 can lose track of a device that is replugged quickly. A new client sees it.
+/// Ports that were there on joining do not count, as joining again would not show them.
+void PipeWireDesktop::checkForMissedPorts() {
+    const PipeWireObjects& objects = connection_.objects();
+    const Instant now = std::chrono::steady_clock::now();
+    std::uint32_t lastSerial = 0;
+    std::map<std::uint32_t, Instant> missedSince;
+    for (const auto& [id, port] : objects.ports) {
+        lastSerial = std::max(lastSerial, port.serial);
+        const auto node = objects.nodes.find(port.nodeId);
+        const bool counts = node != objects.nodes.end() && node->second.isDevice() && !isOwnSink(node->second) &&
+                            !port.isMonitor && port.serial > lastSerialAtJoining_.value_or(port.serial);
+        if (!counts || portSerialsSeen_.contains(port.serial)) continue;
+        const Instant since = missedSince_.try_emplace(port.serial, now).first->second;
+        missedSince[port.serial] = since;
+        if (now - since > kLongestJackLag && !std::exchange(mustRejoin_, true)) {
+            logLine(LogLevel::warning, "JACK does not show the ports of " + node->second.name + "; joining again");
+        }
+    }
+    missedSince_ = std::move(missedSince);
+    lastSerialAtJoining_ = lastSerialAtJoining_.value_or(lastSerial);
 }
 
 GraphView PipeWireDesktop::describe(const GraphView& jackView, const JackPorts& jackPorts) {
@@ -149,6 +175,7 @@ GraphView PipeWireDesktop::describe(const GraphView& jackView, const JackPorts& 
         (port->isSource ? graph.sources : graph.sinks).push_back(std::move(described));
     }
     portSerialsSeen_ = std::move(serials);
+    checkForMissedPorts();
     for (const Patch& patch : jackView.patches) {
         if (idByJackName.contains(patch.other)) graph.patches.insert({patch.own, idByJackName[patch.other]});
     }

@@ -1,12 +1,14 @@
 #pragma once
 
 #include <map>
+#include <optional>
 #include <set>
 #include <string>
 
 #include "server/audio/graph.hpp"
 #include "server/audio/pipewire/connection.hpp"
 #include "server/audio/pipewire/output_chooser.hpp"
+#include "server/process/rate_limit.hpp"
 
 namespace bandsplit {
 
@@ -19,7 +21,7 @@ public:
     /// `chooser` outlives it, and so remembers the user's choice over a restart of the server.
     explicit PipeWireDesktop(OutputChooser& chooser) : chooser_(chooser) {}
 
-    bool hasGone() const { return connection_.hasGone(); }
+    bool hasGone() const { return connection_.hasGone() || mustRejoin_; }
     /// Can be read when describe() would have something new.
     int newsDescriptor() const { return connection_.newsDescriptor(); }
     std::size_t countJackClientsNamed(const std::string& name);
@@ -35,6 +37,7 @@ private:
     std::vector<KnownPort> portsKnownToBoth(const GraphView& jackView, const JackPorts& jackPorts) const;
     /// Sorts the ports, and marks those of the preferred input and output.
     void putPreferredFirst(std::vector<KnownPort>& known, const GraphView& jackView);
+    void checkForMissedPorts();
     void keepSink();
     bool isOwnSink(const PipeWireNode& node) const;
 
@@ -43,6 +46,9 @@ private:
     std::map<std::string, std::string> sinkProperties_;  // empty without a sink
     bool sinkWasThere_ = false;
     std::set<std::uint32_t> portSerialsSeen_;
+    std::optional<std::uint32_t> lastSerialAtJoining_;
+    std::map<std::uint32_t, Instant> missedSince_;  // by a port's serial
+    bool mustRejoin_ = false;
 };
 
 }  // namespace bandsplit

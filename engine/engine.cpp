@@ -11,8 +11,12 @@ namespace bandsplit {
 
 struct Engine::State {
     State(std::size_t channels, std::size_t splits, Start start)
-        : planner(channels, splits), tap(channels), player({kReferenceRateHz, channels, splits}, start, reports, tap) {}
+        : splits(splits),
+          planner(channels, splits),
+          tap(channels),
+          player({kReferenceRateHz, channels, splits}, start, reports, tap) {}
 
+    std::size_t splits;
     Planner planner;
     TripleBuffer<Schedule> schedules;
     Reports reports;
@@ -65,6 +69,15 @@ std::optional<Landing> Engine::nextLanding() { return state_->reports.landings.p
 std::vector<float> Engine::gateGains() {
     const Reports::GateGains& report = state_->reports.gateGains.newest();
     return {report.values.data(), report.values.data() + report.bands};
+}
+
+OutputLevels Engine::takeOutputLevels() {
+    OutputLevels levels;
+    for (std::size_t output = 0; output <= state_->splits; ++output) {
+        levels.peaks.push_back(state_->reports.outputPeaks[output].exchange(0, std::memory_order_relaxed));
+        levels.limiterGains.push_back(1 - state_->reports.limiterCuts[output].exchange(0, std::memory_order_relaxed));
+    }
+    return levels;
 }
 
 std::uint64_t Engine::badSamples() const { return state_->reports.badSamples.load(std::memory_order_relaxed); }

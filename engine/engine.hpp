@@ -18,6 +18,12 @@ struct Landing {
     Frame outputFrame = 0;
 };
 
+/// For the main output, and then for each split, over all its channels. Both are linear.
+struct OutputLevels {
+    std::vector<float> peaks;
+    std::vector<float> limiterGains;  // the lowest
+};
+
 /// The real-time processor. Three threads may use it at once, each through its own group of methods; one thread may
 /// also play all three parts. Every call on the audio thread is wait-free.
 class Engine {
@@ -58,6 +64,8 @@ public:
     std::optional<Landing> nextLanding();
     /// The gate's linear gain in each band, the lowest over the channels; empty while the gate is off.
     std::vector<float> gateGains();
+    /// What the outputs have reached since the last call.
+    OutputLevels takeOutputLevels();
     /// Input samples replaced by 0 for being NaN, infinite or beyond +60 dBFS.
     std::uint64_t badSamples() const;
 

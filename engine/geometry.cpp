@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "engine/dynamics/limiter.hpp"
 #include "engine/settings.hpp"
 
 namespace bandsplit {
@@ -25,7 +26,8 @@ Geometry::Geometry(const Settings& settings, const StreamFormat& stream)
     : format(stream),
       taps(tapsAtRate(settings.taps, stream.rateHz)),
       hop(hopAtRate(settings.hop, stream.rateHz)),
-      lookahead(static_cast<std::size_t>(std::round(settings.lookaheadMs * stream.rateHz / 1000))) {}
+      lookahead(static_cast<std::size_t>(std::round(settings.lookaheadMs * stream.rateHz / 1000))),
+      limiterLatency(settings.rig.limiter ? Limiter::latencyAt(stream.rateHz) : 0) {}
 
 BankSpec bankSpec(const Settings& settings, double rateHz) {
     return {settings.layout, settings.window, settings.softness, tapsAtRate(settings.taps, rateHz), rateHz};

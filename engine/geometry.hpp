@@ -19,8 +19,11 @@ struct Geometry {
     std::size_t lookahead;
     /// How much of the newest input the gate does without: 0, or a hop if it works one hop ahead of the sound.
     std::size_t gateLag = 0;
+    std::size_t limiterLatency = 0;  // 0 while it is off
 
-    std::size_t latency() const { return taps / 2 + hop + lookahead; }
+    /// Up to where gains and fades act. The limiter comes after that.
+    std::size_t filterLatency() const { return taps / 2 + hop + lookahead; }
+    std::size_t latency() const { return filterLatency() + limiterLatency; }
     /// A length that is stated at kReferenceRateHz.
     std::size_t atRate(std::size_t frames) const {
         return static_cast<std::size_t>(static_cast<double>(frames) * format.rateHz / kReferenceRateHz + 1);

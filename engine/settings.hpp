@@ -8,6 +8,7 @@
 #include "engine/bank/band_shapes.hpp"
 #include "engine/dynamics/gate_settings.hpp"
 #include "engine/geometry.hpp"
+#include "engine/rig_settings.hpp"
 
 namespace bandsplit {
 
@@ -53,6 +54,8 @@ struct Settings {
 
     AnalysisMethod analysisMethod = AnalysisMethod::cqt;
     AnalysisSource analysisSource = AnalysisSource::output;
+
+    RigSettings rig;
 
     bool operator==(const Settings&) const = default;
 };

@@ -6,6 +6,7 @@
 #include <stdexcept>
 #include <string>
 
+#include "engine/response/crossover.hpp"
 #include "engine/support/text.hpp"
 
 namespace bandsplit {
@@ -60,7 +61,35 @@ void checkGateOf(const Settings& settings) {
     }
 }
 
+void checkOutputsOf(const RigSettings& rig) {
+    const auto checkTrim = [](const auto& trim) {
+        requireWithin("an output's gain in dB", trim.gainDb, -HUGE_VAL, kMaxValidGainDb);
+        requireWithin("an output's delay in ms", trim.delayMs, 0, kMaxOutputDelayMs);
+    };
+    std::ranges::for_each(rig.splits, checkTrim);
+    std::ranges::for_each(rig.channels, checkTrim);
+    for (const SplitSettings& split : rig.splits)
+        requireWithin("a ceiling in dBFS", split.ceilingDb, -100, kMaxValidGainDb);
+    requireWithin("a ceiling in dBFS", rig.ceilingDb, -100, kMaxValidGainDb);
+}
+
 }  // namespace
+
+void checkCrossoverEdges(std::span<const float> edgesHz, const Settings& settings) {
+    if (edgesHz.empty()) return;
+    for (const float hz : edgesHz) requireWithin("a crossover edge in Hz", hz, kLowestEdgeHz, kHighestEdgeHz);
+    if (std::ranges::adjacent_find(edgesHz, std::greater_equal()) != edgesHz.end())
+        throw std::invalid_argument("the crossover's edges must rise");
+    const int needed = shortestTapsForCrossover(edgesHz.front(), settings.rig.crossoverSlope);
+    if (settings.taps < needed) {
+        throw std::invalid_argument("a filter of " + std::to_string(settings.taps) +
+                                    " taps is too short to protect the speakers: the crossover at " +
+                                    numberText(edgesHz.front()) + " Hz needs /engine/taps " + std::to_string(needed) +
+                                    " or more");
+    }
+    if (settings.hop == 1)
+        throw std::invalid_argument("the crossover works on frames, so it needs an /engine/hop of 16 or more");
+}
 
 void checkSettings(const Settings& settings) {
     requireWithin("the number of taps", settings.taps, 1, 8 * kMaxTaps);
@@ -71,6 +100,8 @@ void checkSettings(const Settings& settings) {
     requireWithin("the window's parameter", settings.window.parameter, 0, 400);
     requireWithin("the master gain in dB", settings.masterGainDb, -HUGE_VAL, kMaxValidGainDb);
     checkLayoutOf(settings);
+    checkCrossoverEdges(settings.rig.crossoverEdgesHz, settings);
+    checkOutputsOf(settings.rig);
     checkGateOf(settings);
     for (const BandSettings& band : settings.bands) {
         requireWithin("a band's gain in dB", band.gainDb, -HUGE_VAL, kMaxValidGainDb);
@@ -86,9 +117,8 @@ void checkCue(const Cue& cue) {
         throw std::invalid_argument(
             "a cue's ramps must be in the order of their keys, with one for each value at most");
     for (const ValueRamp& ramp : *cue.ramps) {
-        const bool isPerBand = ramp.kind == ValueKind::bandGain || ramp.kind == ValueKind::bandThreshold;
         requireWithin("a ramp's band", static_cast<double>(ramp.band), 0,
-                      isPerBand ? static_cast<double>(cue.settings->bands.size() - 1) : 0);
+                      static_cast<double>(valuesOfKind(*cue.settings, ramp.kind) - 1));
         if (!std::isfinite(ramp.from) || !std::isfinite(ramp.to) || ramp.end <= ramp.start)
             throw std::invalid_argument("a ramp needs finite values, and an end after its start");
     }

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <span>
+
 #include "engine/score.hpp"
 
 // What the engine can play. These throw std::invalid_argument with the reason. They are wider than the ranges of the
@@ -7,6 +9,8 @@
 namespace bandsplit {
 
 void checkSettings(const Settings& settings);
+/// Whether these would do in place of the settings' own.
+void checkCrossoverEdges(std::span<const float> edgesHz, const Settings& settings);
 /// Its settings, and its ramps against them.
 void checkCue(const Cue& cue);
 /// All but what checkCue() checks.

@@ -29,6 +29,14 @@ auto& memberOfKind(SettingsType& settings, ValueKind kind, std::size_t band) {
             return settings.gate.attackMs;
         case ValueKind::gateRelease:
             return settings.gate.releaseMs;
+        case ValueKind::splitGain:
+            return settings.rig.splits[band].gainDb;
+        case ValueKind::channelGain:
+            return settings.rig.channels[band].gainDb;
+        case ValueKind::masterCeiling:
+            return settings.rig.ceilingDb;
+        case ValueKind::splitCeiling:
+            return settings.rig.splits[band].ceilingDb;
         case ValueKind::gateMultiple:
             break;
     }
@@ -36,6 +44,12 @@ auto& memberOfKind(SettingsType& settings, ValueKind kind, std::size_t band) {
 }
 
 }  // namespace
+
+std::size_t valuesOfKind(const Settings& settings, ValueKind kind) {
+    if (kind == ValueKind::bandGain || kind == ValueKind::bandThreshold) return settings.bands.size();
+    if (kind == ValueKind::splitGain || kind == ValueKind::splitCeiling) return kMaxSplits;
+    return kind == ValueKind::channelGain ? kMaxChannels : 1;
+}
 
 float& valueIn(Settings& settings, ValueKind kind, std::size_t band) { return memberOfKind(settings, kind, band); }
 

@@ -19,11 +19,16 @@ enum class ValueKind : std::uint8_t {
     gateAttack,
     gateRelease,
     gateMultiple,
+    splitGain,
+    channelGain,
+    masterCeiling,
+    splitCeiling,
 };
 
 struct Settings;
 
-/// `band` means something only for a band's kinds.
+/// How many values of the kind there are: 1, or one for each band, split or channel. `band` counts those from 0.
+std::size_t valuesOfKind(const Settings& settings, ValueKind kind);
 float& valueIn(Settings& settings, ValueKind kind, std::size_t band);
 float valueIn(const Settings& settings, ValueKind kind, std::size_t band);
 
@@ -31,7 +36,7 @@ float valueIn(const Settings& settings, ValueKind kind, std::size_t band);
 /// still takes as long.
 struct ValueRamp {
     ValueKind kind = ValueKind::masterGain;
-    std::size_t band = 0;  // 0 unless the kind is a band's
+    std::size_t band = 0;  // or the split or the channel; 0 for a kind that has one value
     double from = 0;
     double to = 0;
     Frame start = 0;

@@ -61,13 +61,14 @@ public:
                                                 [this] { boost::asio::post(io_, [this] { tick(); }); })) {}
 
     void run() {
+        controller_.notePreset(startingPresetName(*store_, options_, presets_));
         awaitSignal();
         tick();
         io_.run();
         service_.stopping();
         io_.restart();
         io_.run_for(kLastInput);
-        store_->keep(controller_.settings(), now());
+        store_->keep(controller_.targetSettings(), now());
         store_.reset();  // before anything that could hang
         leaveJackAndAvahi();
     }
@@ -95,6 +96,10 @@ public:
         return store_->savePreset(name, std::move(text));
     }
 
+    std::shared_future<void> movePreset(const std::string& name, const std::string& newName) override {
+        return store_->movePreset(name, newName);
+    }
+
 private:
     void tickAt(Instant time) {
         timer_.expires_at(time);
@@ -110,7 +115,7 @@ private:
         const std::chrono::microseconds wait = dispatcher_.tick();
         driver_->setLatency(controller_.latency());
         if (designer_.isIdle()) driver_->setChangeIsComing(false);
-        store_->keep(controller_.settings(), lastTick_);
+        store_->keep(controller_.targetSettings(), lastTick_);
         service_.feedWatchdog(engine_.now(), lastTick_);
         if (!isReady_ && (driver_->hasTried() || lastTick_ - started_ > kLongestFirstJoin)) announceReady();
         if (lastTick_ - lastHousekeeping_ > kHousekeepingInterval) keepHouse();
@@ -177,10 +182,11 @@ private:
     }
 
     void finishReload(const PresetLibrary& before, const PresetLibrary& after, const std::optional<Script>& preset) {
-        for (const std::string& name : after.names()) {
-            const bool savedMeanwhile = presets_.find(name) != before.find(name);
-            if (after.find(name) != before.find(name) && !savedMeanwhile) presets_.add(name, *after.find(name));
-        }
+        const auto changedMeanwhile = [&](const std::string& name) { return presets_.find(name) != before.find(name); };
+        for (const std::string& name : before.names())
+            if (!after.find(name) && !changedMeanwhile(name)) presets_.remove(name);
+        for (const std::string& name : after.names())
+            if (after.find(name) != before.find(name) && !changedMeanwhile(name)) presets_.add(name, *after.find(name));
         if (options_.preset.empty()) logLine(LogLevel::info, "reloaded the saved presets; there is no --preset");
         if (preset)
             logFailedChange([&] {

@@ -13,6 +13,7 @@ std::string examplesOf(const std::string& command) {
         {"watch", {"watch /master --json", "watch '/band/*/mute' --seconds 30"}},
         {"status", {"status", "status --host stage.local --json"}},
         {"meter", {"meter", "meter --once"}},
+        {"preset", {"preset list", "preset save 'Vocal A'", "preset show eq31 >mine.preset"}},
         {"play", {"play moves.txt", "play moves.txt --loop"}},
         {"record", {"record moves.txt --seconds 10"}},
         {"render",

@@ -22,6 +22,7 @@ int main(int argc, char** argv) {
             watchCommand(),
             statusCommand(),
             meterCommand(),
+            presetCommand(),
             playCommand(),
             recordCommand(),
             renderCommand(),

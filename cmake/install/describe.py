@@ -9,7 +9,8 @@ from pathlib import Path
 
 from help_text import Entry, Usage, read_usage
 
-PATH_FLAGS = {"--preset", "--script", "--noise", "--plot", "--csv", "--config", "--state-dir", "--out-dir"}
+PRESET_FLAGS = {"--preset", "--default-preset"}
+PATH_FLAGS = PRESET_FLAGS | {"--script", "--noise", "--plot", "--csv", "--config", "--state-dir", "--out-dir"}
 
 
 def roff(text: str) -> str:
@@ -111,14 +112,14 @@ def zsh_completion(usage: Usage, addresses: list[str]) -> str:
 def main(source: Path, out: Path, programs: list[str]) -> None:
     presets = sorted(path.stem for path in (source / "protocol/presets").glob("*.preset"))
     table = "".join(path.read_text(encoding="utf-8") for path in source.glob("protocol/parameters/*_parameters.cpp"))
-    addresses = sorted({address.replace("/N/", "/1/") for address in re.findall(r'"(/[a-zN/-]*[a-z])"', table)})
+    addresses = sorted({re.sub("/[NSC]/", "/1/", address) for address in re.findall(r'"(/[a-zNSC/-]*[a-z])"', table)})
     for program in programs:
         usage = read_usage(program)
         name = usage.words[0]
         version = subprocess.run([program, "--version"], check=True, capture_output=True, text=True).stdout.split()[-1]
         page = man_page(usage, Path(__file__).with_name(f"{name}.1.in").read_text(encoding="utf-8"), version)
         (out / f"{name}.1.gz").write_bytes(gzip.compress(page.encode(), mtime=0))
-        for flag in (flag for each in [usage, *usage.commands] for flag in each.flags if flag.name == "--preset"):
+        for flag in (flag for each in [usage, *usage.commands] for flag in each.flags if flag.name in PRESET_FLAGS):
             flag.choices = presets
         (out / name).write_text(bash_completion(usage, addresses), encoding="utf-8")
         (out / f"_{name}").write_text(zsh_completion(usage, addresses), encoding="utf-8")

@@ -46,22 +46,44 @@ Convolver::Convolver(const Geometry& geometry, std::span<const History> historie
       shape_(geometry),
       head_(shape_.head),
       tail_(shape_.tail),
-      wholeFilter_(geometry.taps) {
+      wholeFilter_(geometry.taps),
+      combinedFilter_(geometry.taps) {
     // The channels' tail blocks start in different hops, which spreads the work.
     for (std::size_t channel = 0; channel < histories.size(); ++channel) {
         channels_.push_back({InputRows(shape_.head), InputRows(shape_.tail), channel % shape_.head.rows});
     }
 }
 
-void Convolver::setFilter(ConvolverFilter& filter, std::span<const float> halfFilter) {
+std::span<const float> Convolver::mirrored(std::span<const float> halfFilter) {
     const std::size_t reach = halfFilter.size() - 1;
-    filter.delayGain_ = reach == 0 ? std::optional(halfFilter[0]) : std::nullopt;
-    if (filter.delayGain_) return;
     kernels::reverse(wholeFilter_.data(), halfFilter.data() + 1, reach);
     std::copy(halfFilter.begin(), halfFilter.end(), &wholeFilter_[reach]);
-    const std::span<const float> taps(wholeFilter_.data(), 2 * reach + 1);
-    head_.setFilter(filter.head_, taps, geometry_.taps / 2 - reach);
-    tail_.setFilter(filter.tail_, taps, geometry_.taps / 2 - reach);
+    return {wholeFilter_.data(), 2 * reach + 1};
+}
+
+void Convolver::setFilter(ConvolverFilter& filter, std::span<const float> halfFilter) {
+    if (halfFilter.size() > 1) return setTaps(filter, mirrored(halfFilter));
+    filter.delayGain_ = halfFilter[0];
+}
+
+void Convolver::setFilter(ConvolverFilter& filter, std::span<const float> halfFilter, std::span<const float> further) {
+    const std::span<const float> taps = mirrored(halfFilter);
+    const auto size = static_cast<std::ptrdiff_t>(std::min(taps.size() + further.size() - 1, geometry_.taps));
+    const auto count = std::ssize(taps);
+    std::fill_n(combinedFilter_.begin(), size, 0.0F);
+    for (std::ptrdiff_t n = 0; n < std::ssize(further); ++n) {
+        const std::ptrdiff_t shift = size / 2 - count / 2 + n - std::ssize(further) / 2;
+        const std::ptrdiff_t first = std::max<std::ptrdiff_t>(0, -shift);
+        const std::ptrdiff_t end = std::min(count, size - shift);
+        if (first < end) kernels::addScaled(&combinedFilter_[first + shift], &taps[first], further[n], end - first);
+    }
+    setTaps(filter, {combinedFilter_.data(), static_cast<std::size_t>(size)});
+}
+
+void Convolver::setTaps(ConvolverFilter& filter, std::span<const float> taps) {
+    filter.delayGain_.reset();
+    head_.setFilter(filter.head_, taps, geometry_.taps / 2 - taps.size() / 2);
+    tail_.setFilter(filter.tail_, taps, geometry_.taps / 2 - taps.size() / 2);
     for (ConvolverFilter::Ahead& ahead : filter.ahead_) ahead.hopNumber = ahead.tailBlockNumber = 0;
 }
 

@@ -59,6 +59,8 @@ public:
 
     /// `halfFilter` is the centre tap and those after it.
     void setFilter(ConvolverFilter& filter, std::span<const float> halfFilter);
+    /// The same after a further filter of an odd length, about its centre. What then lies beyond the taps is cut off.
+    void setFilter(ConvolverFilter& filter, std::span<const float> halfFilter, std::span<const float> further);
     /// Takes in the hop that was last pushed to the histories.
     void advance();
     /// That hop, filtered, and so delayed by taps / 2 + lookahead.
@@ -79,6 +81,9 @@ private:
         bool hasNextTailBlock = false;
     };
 
+    std::span<const float> mirrored(std::span<const float> halfFilter);
+    /// `taps` are an odd number, about the centre.
+    void setTaps(ConvolverFilter& filter, std::span<const float> taps);
     bool endsTailBlock(const Channel& channel) const {
         return shape_.tail.rows > 0 && channel.hopInTailBlock + 1 == shape_.head.rows;
     }
@@ -93,6 +98,7 @@ private:
     Partitions tail_;
     std::vector<Channel> channels_;
     AlignedBuffer<float> wholeFilter_;
+    AlignedBuffer<float> combinedFilter_;
     std::uint64_t hopNumber_ = 1;
 };
 

@@ -1,5 +1,8 @@
 #include "engine/dsp/fir_kernels.hpp"
 
+#include <algorithm>
+#include <cmath>
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "engine/dsp/fir_kernels.cpp"
 #include <hwy/foreach_target.h>  // must come before highway.h
@@ -38,6 +41,43 @@ void filterSymmetrically(float* y, const float* x, std::span<const float> halfFi
     filterRuns<1>(hn::CappedTag<float, 1>(), y, x, halfFilter, done, count);
 }
 
+template <typename Tag>
+HWY_INLINE std::size_t raiseRuns(Tag d, float* peaks, float* others, const float* x, const float* taps,
+                                 std::size_t length, std::size_t i, std::size_t count) {
+    constexpr std::size_t lanes = hn::MaxLanes(Tag());
+    for (; i + lanes <= count; i += lanes) {
+        hn::Vec<Tag> sums[kPeakFilters];
+        for (auto& sum : sums) sum = hn::Zero(d);
+        for (std::size_t n = 0; n < length; ++n) {
+            const auto samples = hn::LoadU(d, x + i + n);
+            for (std::size_t f = 0; f < kPeakFilters; ++f)
+                sums[f] = hn::MulAdd(hn::Set(d, taps[n * kPeakFilters + f]), samples, sums[f]);
+        }
+        auto peak = hn::LoadU(d, peaks + i);
+        for (std::size_t f = 0; f + 1 < kPeakFilters; ++f) peak = hn::Max(peak, hn::Abs(sums[f]));
+        hn::StoreU(peak, d, peaks + i);
+        hn::StoreU(hn::Max(hn::LoadU(d, others + i), hn::Abs(sums[kPeakFilters - 1])), d, others + i);
+    }
+    return i;
+}
+
+void raiseToPeaks(float* peaks, float* others, const float* x, const float* taps, std::size_t length,
+                  std::size_t count) {
+    const std::size_t done = raiseRuns(hn::CappedTag<float, 16>(), peaks, others, x, taps, length, 0, count);
+    raiseRuns(hn::CappedTag<float, 1>(), peaks, others, x, taps, length, done, count);
+}
+
+float largestSize(const float* x, std::size_t count) {
+    const hn::CappedTag<float, 16> d;
+    constexpr std::size_t lanes = hn::MaxLanes(decltype(d)());
+    auto sizes = hn::Zero(d);
+    std::size_t i = 0;
+    for (; i + lanes <= count; i += lanes) sizes = hn::Max(sizes, hn::Abs(hn::LoadU(d, x + i)));
+    float largest = hn::GetLane(hn::MaxOfLanes(d, sizes));
+    for (; i < count; ++i) largest = std::max(largest, std::abs(x[i]));
+    return largest;
+}
+
 }  // namespace bandsplit::kernels::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -45,6 +85,15 @@ HWY_AFTER_NAMESPACE();
 namespace bandsplit::kernels {
 
 HWY_EXPORT(filterSymmetrically);
+HWY_EXPORT(raiseToPeaks);
+HWY_EXPORT(largestSize);
+
+void raiseToPeaks(float* peaks, float* others, const float* x, const float* taps, std::size_t length,
+                  std::size_t count) {
+    HWY_DYNAMIC_DISPATCH(raiseToPeaks)(peaks, others, x, taps, length, count);
+}
+
+float largestSize(const float* x, std::size_t count) { return HWY_DYNAMIC_DISPATCH(largestSize)(x, count); }
 
 void filterSymmetrically(float* y, const float* x, std::span<const float> halfFilter, std::size_t count) {
     HWY_DYNAMIC_DISPATCH(filterSymmetrically)(y, x, halfFilter, count);

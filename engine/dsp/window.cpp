@@ -1,5 +1,6 @@
 #include "engine/dsp/window.hpp"
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 #include <stdexcept>
@@ -127,6 +128,11 @@ double besselI0(double x) {
         sum += term;
     }
     return sum;
+}
+
+double kaiserSinc(double x, double reach, double beta) {
+    const double window = besselI0(beta * std::sqrt(std::max(0.0, 1 - x * x / (reach * reach)))) / besselI0(beta);
+    return x == 0 ? 1 : window * std::sin(kPi * x) / (kPi * x);
 }
 
 }  // namespace bandsplit

@@ -31,6 +31,9 @@ std::vector<float> makeWindow(const Window& window, std::size_t length);
 /// the window goes from pass-band to stop-band within this distance on each side of its edge.
 double mainLobeBins(const Window& window);
 
+/// A tap of an interpolator: sin(pi x) / (pi x), under Kaiser's window that ends at x = +-reach.
+double kaiserSinc(double x, double reach, double beta);
+
 /// The modified Bessel function behind Kaiser's window, for x up to 50.
 double besselI0(double x);
 

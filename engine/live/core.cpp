@@ -3,6 +3,7 @@
 namespace bandsplit {
 
 void Core::prepareValues(const Plan& plan, CorePlan& prepared) {
+    outputStage_.prepare(plan, prepared);
     const std::size_t bands = plan.settings->bands.size();
     prepared.values = valuesByBands_[bands].lock();
     if (prepared.values) return;
@@ -11,16 +12,17 @@ void Core::prepareValues(const Plan& plan, CorePlan& prepared) {
     valuesByBands_[bands] = prepared.values;
 }
 
-void Core::applyMaster(std::span<float* const> outputs, std::size_t offset, std::size_t frames) const {
+void Core::finishOutputs(std::span<float* const> outputs, std::size_t offset, std::size_t frames) {
     for (std::size_t i = 0; i < outputs.size(); ++i) {
         if (outputs[i] == nullptr) continue;
         if (i < histories_.size()) {
-            mixer_.master().processMain({outputs[i], frames}, histories_[i].latest(frames, geometry_.latency()),
+            mixer_.master().processMain({outputs[i], frames}, histories_[i].latest(frames, geometry_.filterLatency()),
                                         offset);
         } else {
             mixer_.master().processSplit({outputs[i], frames}, offset);
         }
     }
+    outputStage_.process(outputs, mixer_.block().start + static_cast<Frame>(offset), frames);
 }
 
 }  // namespace bandsplit

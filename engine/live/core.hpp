@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "engine/dsp/history.hpp"
+#include "engine/live/detail/output_stage.hpp"
 #include "engine/live/mixer.hpp"
 
 namespace bandsplit {
@@ -33,6 +34,7 @@ public:
 
     Mixer& mixer() { return mixer_; }
     const Mixer& mixer() const { return mixer_; }
+    const OutputStage& outputStage() const { return outputStage_; }
     std::span<History> histories() { return histories_; }
 
     /// At the start of each block, once the mixer has weighed it and before its input is pushed to the histories.
@@ -54,17 +56,19 @@ protected:
     /// The histories hold at least `historyFrames`.
     Core(const Geometry& geometry, std::size_t historyFrames)
         : geometry_(geometry),
-          mixer_(geometry.block(), geometry.format.rateHz),
+          outputStage_(geometry),
+          mixer_(geometry.block(), geometry.format.rateHz, &outputStage_),
           histories_(geometry.format.channels, History(std::max(historyFrames, geometry.latency() + kLongestPiece))) {}
 
     /// For prepare(): what every kind of core puts into its CorePlan.
     void prepareValues(const Plan& plan, CorePlan& prepared);
-    /// For emit(): applies the master section to what the voices have written.
-    void applyMaster(std::span<float* const> outputs, std::size_t offset, std::size_t frames) const;
+    /// For emit(): applies the master section and the output stage to what the voices have written.
+    void finishOutputs(std::span<float* const> outputs, std::size_t offset, std::size_t frames);
 
 private:
     std::map<std::size_t, std::weak_ptr<VoiceValuesOfSlots>> valuesByBands_;  // the worker thread's
     Geometry geometry_;
+    OutputStage outputStage_;
     Mixer mixer_;
     std::vector<History> histories_;
 };

@@ -8,14 +8,18 @@
 #include "engine/dynamics/gate_design.hpp"
 #include "engine/live/detail/frame_work.hpp"
 #include "engine/live/mixer.hpp"
+#include "engine/response/output_delay.hpp"
 
 namespace bandsplit {
 namespace {
 
 constexpr double kCallbackNs = 150;
+/// One callback in a thousand is held up by an interrupt, and finds the caches cold after it.
+constexpr double kInterruptionNs = 35000;
 constexpr double kPortNs = 25;          // in each callback
 constexpr double kPortSampleNs = 0.25;  // copying in or out, and mixing
-constexpr double kDirectFilterNs = 1;   // for each sample
+constexpr double kLimiterSampleNs = 9;
+constexpr double kDirectFilterNs = 1;  // for each sample
 constexpr double kDirectTapNs = 0.04;
 constexpr double kDirectGateNs = 10;  // for each sample of each band
 /// Spectra beyond this much no longer fit the second-level cache, and products then take up to so many times as long.
@@ -31,6 +35,9 @@ std::vector<std::size_t> reachOfOutputs(const Settings& settings, const BandShap
         for (const std::size_t output : {std::size_t{0}, splitOfBand(settings, band, splits)})
             reaches[output] = std::max(reaches[output], shapes.bandHalfTaps(band));
     }
+    const std::size_t ranges = settings.rig.crossoverEdgesHz.size() + 1;
+    for (std::size_t split = 1; split <= splits && ranges > 1; ++split)
+        reaches[split] = split <= ranges ? shapes.spec().taps / 2 : 0;
     return reaches;
 }
 
@@ -104,7 +111,9 @@ HopTime hopTime(const Settings& settings, const Geometry& geometry, const BandSh
     time.atStart = channels * fftNs(shape.head.fftSize()) * (shortGeometry(geometry) ? 2 : 1);
     if (fullShape.tail.rows > 0)
         time.addInTurns(fftNs(fullShape.tail.fftSize()), channels, static_cast<double>(fullShape.head.rows));
-    time.addStillFilter({folded, reaches[0], slowness}, channels, shape);  // the band that is dragged
+    // The band that is dragged.
+    for (std::size_t output = 0; output < (work.shapesOutputs ? reaches.size() : 1); ++output)
+        time.addStillFilter({folded, reaches[output], slowness}, channels, shape);
     for (const std::size_t reach : reaches) time.addStillFilter({folded, reach, slowness}, channels, shape);
     for (const std::size_t band : work.longBands)
         time.addStillFilter({geometry, shapes.bandHalfTaps(band), slowness}, channels, fullShape);
@@ -116,7 +125,7 @@ HopTime hopTime(const Settings& settings, const Geometry& geometry, const BandSh
     gate.addAhead(work.stepGroupNs, groups);
     for (const std::size_t reach : reaches) {
         const Convolving filter(folded, reach, slowness);
-        gate.addAhead(reach == reaches[0] ? work.foldNs : 1.3 * filter.transforms, groups);
+        gate.addAhead(reach >= reaches[0] ? work.foldNs : 1.3 * filter.transforms, groups);
         gate.addAhead(filter.ahead + filter.tailBlock, channels);
         time.atStart += channels * filter.atStart;
     }
@@ -135,8 +144,7 @@ double frameBytes(const Geometry& geometry, const FrameWork& work) {
     const auto aheadBytes = [&](const ConvolverShape& of) {
         return channels * static_cast<double>(sizeof(Complex) * of.head.stride() + sizeof(float) * of.tail.block);
     };
-    const auto routes =
-        static_cast<double>((1 + work.limits.layers) * (1 + geometry.format.splits) * (work.isGated ? 2 : 1));
+    const auto routes = static_cast<double>(work.routes() * (1 + geometry.format.splits) * (work.isGated ? 2 : 1));
     const double voiceBytes =
         routes *
             (static_cast<double>(work.groups) * (spectraBytes(shape) + sizeof(float) * kMaxBands) + aheadBytes(shape)) +
@@ -190,10 +198,18 @@ Cost estimateCost(const Settings& settings, const StreamFormat& format, std::siz
     const auto frames = static_cast<double>(period);
     // These give their times in ns for one period.
     const Cost filtering = (geometry.hop == 1 ? directCost : frameCost)(settings, geometry, shapes, frames);
-    const double portsNs =
-        kCallbackNs + static_cast<double>(format.channels + format.outputs()) * (kPortNs + kPortSampleNs * frames);
+    const double limitersNs =
+        settings.rig.limiter ? kLimiterSampleNs * frames * static_cast<double>(format.outputs()) : 0;
+    const double portsNs = kCallbackNs + limitersNs +
+                           static_cast<double>(format.channels + format.outputs()) * (kPortNs + kPortSampleNs * frames);
+    double delayBytes = 0;  // each line holds the longest delay, twice
+    for (std::size_t port = 0; port < format.outputs(); ++port)
+        delayBytes += OutputDelay(settings.rig, geometry, port).whole > 0
+                          ? 4 * sizeof(float) * kMaxOutputDelayMs * format.rateHz / 1000
+                          : 0;
     const double periodNs = 1e9 * frames / format.rateHz;
-    return {(filtering.load + portsNs) / periodNs, filtering.bytes, (filtering.longestCallback + portsNs) / periodNs};
+    return {(filtering.load + portsNs) / periodNs, filtering.bytes + delayBytes,
+            (filtering.longestCallback + portsNs + kInterruptionNs) / periodNs};
 }
 
 Cost estimateCost(const Settings& settings, const StreamFormat& format) {

@@ -90,7 +90,7 @@ struct DirectCore::Prepared final : CorePlan {
 };
 
 DirectCore::DirectCore(const Geometry& geometry)
-    : Core(geometry, geometry.latency() + geometry.taps / 2 + geometry.block()),
+    : Core(geometry, geometry.filterLatency() + geometry.taps / 2 + geometry.block()),
       workerScratch_(geometry.taps),
       foldScratch_(geometry.taps),
       layers_(Mixer::kVoices, Layers(geometry)),
@@ -225,7 +225,7 @@ void DirectCore::emit(std::span<float* const> outputs, std::size_t offset, std::
             }
         }
     }
-    if (wanted_.any()) applyMaster(outputs, offset, frames);
+    if (wanted_.any()) finishOutputs(outputs, offset, frames);
 }
 
 std::span<float> DirectCore::gainsInBlock(const Voice& voice, std::size_t band) {
@@ -254,7 +254,7 @@ void DirectCore::renderLayers(std::size_t slot, std::size_t offset, std::size_t 
             if (!wanted_[i / format.channels]) continue;
             const HalfFilter& half = layers.filters[layer * (1 + format.splits) + i / format.channels];
             filter(layer > 0 ? powers_.data() : row(voiceRows_, i), half.used(), i % format.channels,
-                   geometry().latency(), frames);
+                   geometry().filterLatency(), frames);
             if (layer > 0) kernels::addProduct(row(voiceRows_, i), powers_.data(), weights, frames);
         }
     }
@@ -264,7 +264,7 @@ void DirectCore::renderLayers(std::size_t slot, std::size_t offset, std::size_t 
         const std::span<float> weights = gainsInBlock(voice, *band);
         for (float& weight : weights) weight -= layers.gains.rest()[*band];
         for (std::size_t channel = 0; channel < format.channels; ++channel) {
-            filter(powers_.data(), layers.loneFilters[index].used(), channel, geometry().latency(), frames);
+            filter(powers_.data(), layers.loneFilters[index].used(), channel, geometry().filterLatency(), frames);
             addToOutputs(voice, *band, channel, powers_.data(), &weights[offset], frames);
         }
     }
@@ -281,9 +281,9 @@ void DirectCore::gateBand(std::size_t slot, std::size_t band, std::size_t firstC
 
     std::ranges::fill(gains, 0.0F);  // first the power of the loudest channel
     for (std::size_t channel = firstChannel; channel < firstChannel + channels; ++channel) {
-        filter(row(bandRows_, channel), halfFilter, channel, geometry().latency(), frames);
+        filter(row(bandRows_, channel), halfFilter, channel, geometry().filterLatency(), frames);
         if (geometry().lookahead > 0) {
-            filter(powers.data(), halfFilter, channel, geometry().latency() - geometry().lookahead, frames);
+            filter(powers.data(), halfFilter, channel, geometry().filterLatency() - geometry().lookahead, frames);
         } else {
             std::copy_n(row(bandRows_, channel), frames, powers.begin());
         }

@@ -51,7 +51,7 @@ struct FrameCore::WorkerState {
 
     GateDesigner gateDesigner;
     std::weak_ptr<Gates> gates;
-    std::map<std::tuple<bool, std::size_t, bool>, std::weak_ptr<std::vector<FrameVoice>>> voicesByKind;
+    std::map<std::tuple<bool, std::size_t, bool, bool, bool>, std::weak_ptr<std::vector<FrameVoice>>> voicesByKind;
     std::optional<FilterFolder> folder;
     std::optional<Convolver> convolver;
     std::optional<BandShapes> longShapes;
@@ -81,7 +81,8 @@ std::unique_ptr<const CorePlan> FrameCore::prepare(const Plan& plan) {
     auto prepared = std::make_unique<FramePlan>(FrameWork(*plan.settings, geometry(), plan.bank->shapes()));
     const FrameWork& work = prepared->work;
     prepareValues(plan, *prepared);
-    auto& known = onWorker_->voicesByKind[{work.isGated, work.groups, work.foldsShort}];
+    auto& known =
+        onWorker_->voicesByKind[{work.isGated, work.groups, work.foldsShort, work.shapesOutputs, work.hasCrossover}];
     prepared->voices = known.lock();
     if (!prepared->voices)
         known = prepared->voices =
@@ -160,7 +161,7 @@ void FrameCore::emit(std::span<float* const> outputs, std::size_t offset, std::s
         }
     }
     if (!onAudio_->hasBlock) return;
-    applyMaster(outputs, offset, frames);
+    finishOutputs(outputs, offset, frames);
 
     const double done = static_cast<double>(offset + frames) / static_cast<double>(geometry().hop);
     if (done <= kShareOfHopWithoutWorkAhead) return;

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "engine/live/detail/output_stage.hpp"
+
 namespace bandsplit {
 namespace {
 
@@ -20,8 +22,10 @@ Frame endOfBandMoves(const VoiceValues& values, std::uint64_t sinceRevision) {
 
 }  // namespace
 
-Mixer::Mixer(std::size_t blockFrames, double /*rateHz*/)
-    : blockFrames_(blockFrames), master_(blockFrames), rows_((kVoices + 4) * blockFrames) {}
+Mixer::Mixer(std::size_t blockFrames, double rateHz) : Mixer(blockFrames, rateHz, nullptr) {}
+
+Mixer::Mixer(std::size_t blockFrames, double /*rateHz*/, OutputStage* outputs)
+    : blockFrames_(blockFrames), master_(blockFrames), outputs_(outputs), rows_((kVoices + 4) * blockFrames) {}
 
 void Mixer::clear() {
     voices_.fill({});
@@ -44,8 +48,9 @@ bool Mixer::isCovered(std::size_t entrance, Frame frame) const {
 }
 
 std::optional<Slope> Mixer::onlyPiece() const {
-    return sounding_ == 2 && entrances_[0].fade == entrances_[1].fade ? std::optional(entrances_[1].piece)
-                                                                      : std::nullopt;
+    const Slope& piece = entrances_[1].piece;
+    const bool isOnly = sounding_ == 2 && entrances_[0].fade == entrances_[1].fade;
+    return isOnly && piece.shape == Slope::Shape::straight ? std::optional(piece) : std::nullopt;
 }
 
 bool Mixer::outlastsBlock(std::size_t slot) const {
@@ -89,8 +94,11 @@ Voice& Mixer::startVoice(const ValueChange& change) {
     const std::optional<std::size_t> previous = newest();
     Entrance entrance = previous ? entrances().back() : Entrance();
     entrance.slot = std::ranges::find(voices_, nullptr, &Voice::plan) - voices_.begin();
+    // A crossover's edge can pass a tone within one piece. The corners of a straight one would then be a click.
+    const bool movesCrossover = previous && voices_[*previous].plan->settings->rig.crossoverEdgesHz !=
+                                                lastOffered_->settings->rig.crossoverEdgesHz;
     entrance.piece = {start, std::max(waiting.end - start, std::min(waiting.length, block_.frames())),
-                      Slope::Shape::straight};
+                      movesCrossover ? Slope::Shape::hann : Slope::Shape::straight};
     if (previous && !waiting.isPiece) {
         // One that has had to wait still ends on time, if that leaves it half of its length.
         const Frame length = std::max(entrance.piece.length, waiting.length / 2);
@@ -152,6 +160,7 @@ std::optional<Frame> Mixer::offer(const Schedule::Entry& entry) {
         isPiece ? std::max(cue.glideEnd - start, shortestPiece) : std::max<Frame>(entry.plan->fadeFrames, 1);
     const ValueChange change{before.get(), *entry.plan, {block_, start, length}, isPiece ? Sets::glide : Sets::fade};
     master_.apply(change);
+    if (outputs_ != nullptr && entry.plan->forCore) outputs_->apply(change);
 
     if (before && entry.plan->hasStructureOf(*voices_[*newest()].plan) && !waiting_) {
         voices_[*newest()].plan = entry.plan;
@@ -190,6 +199,7 @@ void Mixer::weigh() {
         }
     }
     master_.weigh(block_);
+    if (outputs_ != nullptr) outputs_->beginBlock(block_);
     for (Voice& voice : voices_) voice.weights = {};
     if (sounding_ < 2) return;
 
@@ -197,7 +207,11 @@ void Mixer::weigh() {
     const std::span<float> leftOfFade = row(kVoices + 1);  // for the older pieces of this one
     const std::span<float> share = row(kVoices + 2);
     const auto take = [&](std::span<float> taken, std::span<float> from) {
-        for (std::size_t i = 0; i < blockFrames_; ++i) from[i] -= taken[i] = share[i] * from[i];
+        for (std::size_t i = 0; i < blockFrames_; ++i) {
+            // So that the two sum exactly, and a flat sound stays a plain copy.
+            const float kept = from[i] - share[i] * from[i];
+            taken[i] = std::exchange(from[i], kept) - kept;
+        }
     };
     std::ranges::fill(left, 1.0F);
     for (std::size_t index = sounding_; index-- > 0;) {

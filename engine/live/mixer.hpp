@@ -14,6 +14,8 @@
 
 namespace bandsplit {
 
+class OutputStage;
+
 /// One structure that is sounding. Its place among the Mixer's voices is its slot, under which a Core keeps its state.
 struct Voice {
     /// The newest plan that it has played; null if the slot is free. The worker holds it too, so this never frees it.
@@ -46,6 +48,8 @@ public:
     static constexpr double kLongestFadeDuringRampMs = 50;
 
     Mixer(std::size_t blockFrames, double rateHz);
+    /// Passes the changes on to `outputs`, which outlives it.
+    Mixer(std::size_t blockFrames, double rateHz, OutputStage* outputs);
 
     /// Drops every voice.
     void clear();
@@ -60,7 +64,7 @@ public:
     std::optional<std::size_t> newest() const;
     /// Whether the voice still sounds in the next block, as things stand.
     bool outlastsBlock(std::size_t slot) const;
-    /// The piece of a ramp that leads from one voice to the newest, if those two are all that sound.
+    /// The straight piece of a ramp that leads from one voice to the newest, if those two are all that sound.
     std::optional<Slope> onlyPiece() const;
     /// Whether a structure has yet to get its voice.
     bool isWaiting() const { return waiting_.has_value(); }
@@ -105,6 +109,7 @@ private:
     std::uint64_t fades_ = 0;
     std::optional<Waiting> waiting_;  // for the structure of lastOffered_
     MasterSection master_;
+    OutputStage* outputs_;
     AlignedBuffer<float> rows_;  // the weights of each voice, then four to work in
 };
 

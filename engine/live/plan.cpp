@@ -44,21 +44,22 @@ void Plan::outputGains(std::size_t output, std::span<const float> gate, std::spa
 
 void Plan::keepBandsOf(std::size_t output, std::span<float> bandGains) const {
     if (listensToNoGate()) std::ranges::fill(bandGains, 0.0F);
-    if (output == 0) return;
+    if (output == 0 || crossover) return;
     for (std::size_t band = 0; band < bandGains.size(); ++band)
         bandGains[band] = splitOf[band] == output ? bandGains[band] : 0;
 }
 
 bool Plan::hasStructureOf(const Plan& other) const {
-    return bank == other.bank && splitOf == other.splitOf &&
-           structureOf(settings->gate) == structureOf(other.settings->gate);
+    return bank == other.bank && crossover == other.crossover && fractions == other.fractions &&
+           (crossover || splitOf == other.splitOf) && structureOf(settings->gate) == structureOf(other.settings->gate);
 }
 
 bool Plan::soundsLike(const Plan& other) const {
     const Settings& a = *settings;
     const Settings& b = *other.settings;
     // The gains hold all else, but for what the bypass passes by and what only the gate hears.
-    if (!hasStructureOf(other) || gains != other.gains || a.bypass != b.bypass || a.masterMute != b.masterMute)
+    if (!hasStructureOf(other) || gains != other.gains || a.bypass != b.bypass || a.rig != b.rig ||
+        a.masterMute != b.masterMute)
         return false;
     return !a.gate.enable || (a.gate == b.gate && a.bands == b.bands);
 }

@@ -12,6 +12,9 @@
 namespace bandsplit {
 
 class Core;
+class Crossover;
+class History;
+struct FractionTaps;
 struct VoiceValuesOfSlots;
 
 /// What one kind of Core needs for a plan beyond the plan's own fields. Each kind derives its own.
@@ -20,6 +23,8 @@ struct CorePlan {
 
     /// Room for the moving values of every voice. Plans with as many bands share it.
     std::shared_ptr<VoiceValuesOfSlots> values;
+    /// For each port, or empty. The core owns them. Null for a port that is not delayed.
+    std::vector<History*> delayMemories;
 };
 
 /// One set of settings, worked out for the audio thread. Immutable.
@@ -34,7 +39,11 @@ struct Plan {
     Frame fadeFrames = 0;
     std::shared_ptr<const std::vector<ValueRamp>> ramps;  // the cue's
     std::uint64_t repeatedMutes = 0;                      // the cue's
-    double bankSignature = 0;                             // lets the planner find an equal bank quickly
+    std::shared_ptr<const Crossover> crossover;           // null while bands are routed to splits
+    /// For each port the fraction of a sample that its filter delays by, and the taps for that. Empty if none does.
+    std::vector<float> fractions;
+    std::vector<std::shared_ptr<const FractionTaps>> fractionTaps;
+    double bankSignature = 0;  // lets the planner find an equal bank quickly
 
     /// Each band's linear gain on the way to one output: 0 is the main one, and the splits follow. `gate` is empty if
     /// the gate is off.

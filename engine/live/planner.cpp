@@ -2,10 +2,13 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 #include <numeric>
 
 #include "engine/live/direct_core.hpp"
 #include "engine/live/frame_core.hpp"
+#include "engine/response/crossover.hpp"
+#include "engine/response/output_delay.hpp"
 #include "engine/validity.hpp"
 
 namespace bandsplit {
@@ -14,6 +17,19 @@ namespace {
 std::shared_ptr<Core> makeCore(const Geometry& geometry) {
     if (geometry.hop == 1) return std::make_shared<DirectCore>(geometry);
     return std::make_shared<FrameCore>(geometry);
+}
+
+void planFractions(Plan& plan, const Geometry& geometry) {
+    std::map<float, std::shared_ptr<const FractionTaps>> made;
+    for (std::size_t port = 0; port < geometry.format.outputs(); ++port) {
+        const float fraction = OutputDelay(plan.settings->rig, geometry, port).fraction;
+        if (fraction == 0) continue;
+        plan.fractions.resize(geometry.format.outputs());
+        plan.fractionTaps.resize(geometry.format.outputs());
+        if (!made[fraction]) made[fraction] = std::make_shared<const FractionTaps>(fraction);
+        plan.fractions[port] = fraction;
+        plan.fractionTaps[port] = made[fraction];
+    }
 }
 
 /// The same for equal specs, and seldom for others.
@@ -25,10 +41,24 @@ double signatureOf(const BankSpec& spec) {
 
 struct Planner::Known {
     void add(const Plan& plan) {
+        if (plan.crossover && (crossovers.empty() || crossovers.back() != plan.crossover))
+            crossovers.push_back(plan.crossover);
         if (std::ranges::find(cores, plan.core) == cores.end()) cores.push_back(plan.core);
         if (banks.empty() || *banks.back().second != plan.bank) banks.emplace_back(plan.bankSignature, &plan.bank);
     }
 
+    std::shared_ptr<const Crossover> crossoverFor(const Settings& settings, const Geometry& geometry) const {
+        if (settings.rig.crossoverEdgesHz.empty() || geometry.format.splits == 0) return nullptr;
+        Crossover::Spec spec{settings.rig.crossoverEdgesHz, settings.rig.crossoverSlope, settings.window, geometry.taps,
+                             geometry.format.rateHz};
+        const auto same = std::find_if(crossovers.rbegin(), crossovers.rend(),
+                                       [&](const auto& other) { return other->spec() == spec; });
+        if (same != crossovers.rend()) return *same;
+        return std::make_shared<const Crossover>(std::move(spec),
+                                                 crossovers.empty() ? nullptr : crossovers.back().get());
+    }
+
+    std::vector<std::shared_ptr<const Crossover>> crossovers;
     std::vector<std::shared_ptr<Core>> cores;
     std::vector<std::pair<double, const std::shared_ptr<const Bank>*>> banks;
 };
@@ -49,6 +79,9 @@ std::shared_ptr<const Plan> Planner::makePlan(const Cue& cue, double rateHz, Kno
     }
     if (!plan->core) plan->core = makeCore(geometry);
     if (!plan->bank) plan->bank = std::make_shared<const Bank>(spec, edges_);
+
+    plan->crossover = known.crossoverFor(*settings, geometry);
+    planFractions(*plan, geometry);
 
     plan->gains = bandGains(*settings);
     const float master = settings->masterMute ? 0 : linearGain(settings->masterGainDb);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "engine/dsp/fir_kernels.hpp"
 #include "engine/dsp/vector_kernels.hpp"
 
 namespace bandsplit {
@@ -9,6 +10,9 @@ namespace {
 
 constexpr float kLoudestSample = 1000;  // +60 dBFS
 constexpr double kSilenceFadeSeconds = 0.02;
+/// A fade of T seconds spreads a tone by 1 / (16 (f T)^2) to f Hz away. This keeps that 80 dB down across a crossover.
+constexpr double kFadeInPeriodsOfEdge = 33;
+constexpr double kLongestFadeInSeconds = 1;
 
 /// The last entry that starts before `frame`, or else the first.
 std::size_t lastDue(const Schedule& schedule, Frame frame) {
@@ -68,7 +72,13 @@ void Player::enterCore(const Schedule& schedule) {
     if (core_->histories().front().total() > 0) core_->silence();
     offsetInBlock_ = static_cast<std::size_t>(now_) % core_->blockFrames();
     // The input is faded, not the output: its abrupt start would come out of the filter's delay as a click.
-    if (fadesIn_) fadeIn_ = fadeFromNow();
+    if (!fadesIn_) return;
+    fadeIn_ = fadeFromNow();
+    if (const std::vector<float>& edgesHz = coreHolder_->settings->rig.crossoverEdgesHz; !edgesHz.empty()) {
+        const double seconds =
+            std::clamp(kFadeInPeriodsOfEdge / edgesHz.front(), kSilenceFadeSeconds, kLongestFadeInSeconds);
+        fadeIn_->length = static_cast<Frame>(seconds * core_->geometry().format.rateHz);
+    }
 }
 
 void Player::beginBlock(const Schedule& schedule, float* const* outputs) {
@@ -125,6 +135,7 @@ void Player::giveOutput(float* const* outputs, std::size_t done, std::size_t fra
             for (std::size_t i = 0; samples != nullptr && i < frames; ++i) samples[i] *= 1 - slope_[i];
         }
     }
+    reportOutputs(frames);
     if (!tap_.isOpen()) return;
     std::fill_n(piece_.begin(), frames, 0.0F);  // for a main output that the host did not ask for
     for (std::size_t channel = 0; channel < format_.channels; ++channel) {
@@ -132,6 +143,19 @@ void Player::giveOutput(float* const* outputs, std::size_t done, std::size_t fra
         tapped_[format_.channels + channel] = outputs_[channel] != nullptr ? outputs_[channel] : piece_.data();
     }
     tap_.write(std::span(tapped_).first(format_.channels), std::span(tapped_).last(format_.channels), frames);
+}
+
+void Player::reportOutputs(std::size_t frames) {
+    const auto raise = [](std::atomic<float>& most, float value) {
+        if (value > most.load(std::memory_order_relaxed)) most.store(value, std::memory_order_relaxed);
+    };
+    for (std::size_t output = 0, port = 0; output <= format_.splits; ++output) {
+        for (const std::size_t end = port + format_.channels; port < end; ++port) {
+            if (outputs_[port] != nullptr)
+                raise(reports_.outputPeaks[output], kernels::largestSize(outputs_[port], frames));
+        }
+        raise(reports_.limiterCuts[output], 1 - core_->outputStage().limiterGains()[output]);
+    }
 }
 
 void Player::reportGate() {

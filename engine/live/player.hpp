@@ -23,6 +23,9 @@ struct Reports {
     std::atomic<Frame> now{0};
     std::atomic<std::uint64_t> playingSerial{0};
     std::atomic<std::uint64_t> badSamples{0};
+    // For each output, the most since the control thread last set them to 0. A cut is 1 less the gain.
+    std::array<std::atomic<float>, 1 + kMaxSplits> outputPeaks{};
+    std::array<std::atomic<float>, 1 + kMaxSplits> limiterCuts{};
     RingQueue<Landing, 1024> landings;
     TripleBuffer<GateGains> gateGains;
 };
@@ -43,6 +46,7 @@ private:
     bool offer(const Schedule::Entry& entry);
     void takeInput(const float* const* inputs, std::size_t done, std::size_t frames);
     void giveOutput(float* const* outputs, std::size_t done, std::size_t frames);
+    void reportOutputs(std::size_t frames);
     void reportGate();
     Slope fadeFromNow() const;
 

@@ -8,6 +8,8 @@
 #include "engine/noise/thresholds.hpp"
 #include "engine/support/named_choice.hpp"
 #include "engine/support/text.hpp"
+#include "engine/validity.hpp"
+#include "protocol/control/kept_ranges.hpp"
 #include "protocol/parameters/rows.hpp"
 
 namespace bandsplit {
@@ -20,8 +22,7 @@ constexpr std::size_t kMaxQuickScriptBytes = 1 << 17;
 constexpr double kScriptLeadSeconds = 0.1;
 constexpr double kNewLatencyLeadSeconds = 0.5;
 
-void startRamps(ControlState& state, const Arguments& typed, const ChangeContext& context) {
-    const Arguments arguments = joinUnits(typed);
+void startRamp(ControlState& state, const Arguments& arguments, const ChangeContext& context) {
     if (arguments.size() < 3 || arguments.size() > 4)
         throw std::invalid_argument("needs: address target seconds [linear|smooth]");
     const double seconds = numberFrom(arguments[2], "s");
@@ -32,10 +33,13 @@ void startRamps(ControlState& state, const Arguments& typed, const ChangeContext
     const std::string address = lowerCase(textFrom(arguments[0]));
     std::vector<Ramps::Ramp> ramps;
     try {
-        for (const Target& target : resolveAddress(address, state.settings.bands.size())) {
+        for (const Target& target : targetsToSet(address, state.settings, context)) {
             if (!target.parameter->rampable) throw std::invalid_argument(target.address() + " cannot be ramped");
             const double from = numberAt(target, {state.settings, context.format});
             const double to = std::get<double>(checkArguments(*target.parameter, {arguments[1]})[0]);
+            if (std::isnan(from)) throw std::invalid_argument(target.address() + " has no value to start from");
+            if (target.parameter->address == "/split/S/edge")
+                checkCrossoverEdges(std::array{static_cast<float>(to)}, state.settings);
             const Frame due = context.frame + (target.parameter->value ? 0 : context.piecesLead);
             const Frame start = target.parameter->value ? due : std::max(due, context.piecesFrom);
             const Frame end = std::max<Frame>(start + 1, due + std::llround(seconds * context.format.rateHz));
@@ -51,6 +55,28 @@ void startRamps(ControlState& state, const Arguments& typed, const ChangeContext
         throw std::invalid_argument("overlapping bands have no edges to move");
     }
     state.ramps.add(std::move(ramps), {state.settings, context.format});
+}
+
+/// The crossover's edges take a target each, and so stand for a ramp of each /split/S/edge.
+void startRamps(ControlState& state, const Arguments& typed, const ChangeContext& context) {
+    const Arguments arguments = joinUnits(typed);
+    if (arguments.empty() || lowerCase(textFrom(arguments[0])) != "/crossover/edges")
+        return startRamp(state, arguments, context);
+    const std::size_t edges = state.settings.rig.crossoverEdgesHz.size();
+    if (edges == 0) throw std::invalid_argument("the crossover is off, so its edges have nowhere to start from");
+    if (arguments.size() < edges + 2 || arguments.size() > edges + 3)
+        throw std::invalid_argument("needs a target for each of the " + std::to_string(edges) +
+                                    " edges, then seconds [linear|smooth]");
+    const auto targets = arguments.begin() + 1;
+    const auto rest = targets + static_cast<std::ptrdiff_t>(edges);
+    if (numberFrom(*rest, "s") == 0 || context.source == ChangeContext::Source::preset)
+        return applyMessage(state, {"/crossover/edges", {targets, rest}}, context);
+    checkCrossoverEdges(toFloats(checkArguments(*findParameter("/crossover/edges"), {targets, rest})), state.settings);
+    for (std::size_t edge = 0; edge < edges; ++edge) {
+        Arguments one{"/split/" + std::to_string(edge + 1) + "/edge", arguments[1 + edge]};
+        one.insert(one.end(), rest, arguments.end());
+        startRamp(state, one, context);
+    }
 }
 
 void loadScriptText(ControlState& state, const Arguments& arguments, const ChangeContext& context) {
@@ -79,14 +105,28 @@ void loadPreset(ControlState& state, const Arguments& arguments, const ChangeCon
     if (!preset) throw std::invalid_argument(context.presets.whyMissing(name));
     if (context.presetDepth > kDeepestPreset) throw std::invalid_argument("presets load each other too deeply");
     applyPreset(state, *preset, context);
+    state.preset = std::make_shared<const CurrentPreset>(CurrentPreset{context.presets.nameOf(name), state.settings});
+}
+
+void recallPreset(ControlState& state, const Arguments& arguments, const ChangeContext& context) {
+    ChangeContext recalling = context;
+    recalling.isRecall = true;
+    loadPreset(state, arguments, recalling);
+}
+
+/// Copies all that /preset/reset leaves alone.
+void carryOverWhatIsKept(const Settings& from, Settings& to) {
+    to.rig = from.rig;
+    for (const Parameter& row : parameterTable()) {
+        if (row.keptByReset) row.copy(from, to);
+    }
 }
 
 void resetSettings(ControlState& state, const Arguments& /*fires*/, const ChangeContext& context) {
     const Settings old = std::exchange(state.settings, {});
     Settings& settings = state.settings;
-    for (const Parameter& row : parameterTable()) {
-        if (row.keptByReset) row.copy(old, settings);
-    }
+    carryOverWhatIsKept(old, settings);
+    KeptRanges(old, context.format.splits).keepIn(settings);
     setThresholdsFromNoise(settings, context.format.rateHz);
     state.ramps.dropBandRamps();
     state.mayCostMore = true;
@@ -114,7 +154,7 @@ void startScript(ControlState& state, const ChangeContext& context, std::optiona
     const Frame earliest = context.frame + static_cast<Frame>(leadSeconds * context.format.rateHz);
     playback.startFrame = inputFrame.value_or((earliest / block + 1) * block);
 
-    scripted.frame = playback.startFrame + static_cast<Frame>(geometry.latency());
+    scripted.frame = playback.startFrame + static_cast<Frame>(geometry.filterLatency());
     applyLines(state, script, script.untimed, scripted);
     playback.playing = playback.loaded;
     playback.pass = playback.nextLine = 0;
@@ -133,6 +173,7 @@ void runAction(ControlState& state, const Parameter& parameter, const Arguments&
         {"/script/loop", [](ControlState& d, const Arguments& on,
                             const ChangeContext& /*when*/) { d.playback.loop = fromArgument<bool>(on[0]); }},
         {"/preset/load", loadPreset},
+        {"/preset/recall", recallPreset},
         {"/preset/reset", resetSettings},
     };
     const bool fromFile =
@@ -140,6 +181,13 @@ void runAction(ControlState& state, const Parameter& parameter, const Arguments&
     if (fromFile && parameter.address.starts_with("/script/"))
         throw std::invalid_argument("only a client can control scripts");
     actions.at(parameter.address)(state, arguments, context);
+}
+
+Arguments readCurrentPreset(const CurrentPreset* preset, const Settings& present, const Parameter& parameter) {
+    if (parameter.address == "/preset/current") return {preset != nullptr ? preset->name : ""};
+    Settings unedited = preset != nullptr ? preset->settings : Settings();
+    carryOverWhatIsKept(present, unedited);
+    return {toArgument(unedited != present)};
 }
 
 Arguments readPlayback(const Playback& playback, const Parameter& parameter) {

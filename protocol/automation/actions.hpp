@@ -15,7 +15,10 @@ void runAction(ControlState& state, const Parameter& parameter, const Arguments&
 /// have faded in. Throws as runAction() does.
 void startScript(ControlState& state, const ChangeContext& context, std::optional<Frame> inputFrame);
 
-/// The value of a parameter of that role that can be read.
+// The values of the parameters of that role that can be read: under /preset, and under /script.
+
+/// With no preset, an edit is whatever is not the default.
+Arguments readCurrentPreset(const CurrentPreset* preset, const Settings& present, const Parameter& parameter);
 Arguments readPlayback(const Playback& playback, const Parameter& parameter);
 
 }  // namespace bandsplit

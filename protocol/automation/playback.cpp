@@ -36,7 +36,7 @@ std::size_t playWhatPasses(ControlState& state, const Script& script, std::span<
 Frame frameOfScriptTime(const Playback& playback, double secondsInPass, const Geometry& geometry) {
     const double seconds = static_cast<double>(playback.pass) * playback.playing->seconds + secondsInPass;
     return playback.startFrame + std::llround(seconds * geometry.format.rateHz) +
-           static_cast<Frame>(geometry.latency());
+           static_cast<Frame>(geometry.filterLatency());
 }
 
 }  // namespace

@@ -20,6 +20,7 @@ constexpr double kEdgeBandNs = 20;     // each moving edge lays all bands out an
 constexpr double kEdgeTapNs = 0.3;
 constexpr double kGatedEdgeTapNs = 4;
 constexpr double kOutputTapNs = 0.5;
+constexpr double kCrossoverTapNs = 10;
 
 /// The whole move as a change of gain that would be as easy to hear.
 double sizeDb(const Ramps::Ramp& ramp) {
@@ -34,13 +35,15 @@ double workSeconds(const Ramps& ramps, const Settings& settings, const Geometry&
     const auto bands = static_cast<double>(settings.bands.size());
     double edges = 0;
     for (const Ramps::Ramp& ramp : ramps.all()) {
-        if (ramp.target.parameter->betweenBands) ++edges;
+        if (ramp.target.parameter->betweenBands || ramp.target.parameter->isRig) ++edges;
         if (ramp.target.parameter->address == "/layout/softness") edges += std::min(bands, 16.0);
     }
     const GateSettings& gate = settings.gate;
     const bool weighsNoise = gate.noise || (gate.enable && (gate.law == GateLaw::wiener || gate.adapt));
     const double tapNs = edges * (gate.enable ? kGatedEdgeTapNs : kEdgeTapNs) +
-                         (edges > 0 ? kOutputTapNs * static_cast<double>(geometry.format.outputs()) : 0);
+                         (edges > 0 ? (settings.rig.crossoverEdgesHz.empty() ? kOutputTapNs : kCrossoverTapNs) *
+                                          static_cast<double>(geometry.format.outputs())
+                                    : 0);
     return 1e-9 * (bands * (kBandNs + edges * kEdgeBandNs + (weighsNoise ? kBandNoiseNs : 0)) +
                    tapNs * static_cast<double>(geometry.taps));
 }
@@ -49,16 +52,18 @@ double workSeconds(const Ramps& ramps, const Settings& settings, const Geometry&
 
 Frame pieceEnd(const Ramps& ramps, Frame start, const Settings& settings, const StreamFormat& format) {
     double dbPerFrame = 1e-12;
+    double shortestSeconds = kShortestPieceSeconds;
     Frame lastEnd = start + 1;
     for (const Ramps::Ramp& ramp : ramps.all()) {
         if (!ramp.isInPieces()) continue;
         dbPerFrame = std::max(dbPerFrame,
                               (ramp.smooth ? kPi / 2 : 1) * sizeDb(ramp) / static_cast<double>(ramp.end - ramp.start));
         lastEnd = std::max(lastEnd, ramp.end);
+        if (ramp.target.parameter->isRig) shortestSeconds = kLongestPieceSeconds;  // each is a whole cross-fade
     }
     const Geometry geometry(settings, format);
     const double smoothSeconds =
-        std::clamp(kDbPerPiece / dbPerFrame / format.rateHz, kShortestPieceSeconds, kLongestPieceSeconds);
+        std::clamp(kDbPerPiece / dbPerFrame / format.rateHz, shortestSeconds, kLongestPieceSeconds);
     const double seconds = std::max(smoothSeconds, kPieceOverWork * workSeconds(ramps, settings, geometry));
     const auto block = static_cast<Frame>(geometry.block());
     const Frame blocks = std::max<Frame>(1, std::llround(seconds * format.rateHz) / block);

@@ -59,7 +59,8 @@ void stopAtNeighbour(const Target& target, double wantedHz, Subject<Settings> su
 }  // namespace
 
 double numberAt(const Target& target, Subject<const Settings> subject) {
-    return std::get<double>(target.parameter->get({subject.settings, subject.format, target.band}).at(0));
+    const Arguments value = target.parameter->get({subject.settings, subject.format, target.band});
+    return value.empty() ? std::nan("") : std::get<double>(value[0]);
 }
 
 double Ramps::Ramp::valueAt(Frame frame) const {

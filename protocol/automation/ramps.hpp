@@ -62,7 +62,7 @@ private:
     std::vector<Ramp> ramps_;
 };
 
-/// The present value of a target that can be ramped.
+/// The present value of a target that can be ramped; NaN if it has none.
 double numberAt(const Target& target, Subject<const Settings> subject);
 
 }  // namespace bandsplit

@@ -11,7 +11,7 @@ constexpr std::size_t kMaxQueuedBytes = std::size_t{32} << 20U;
 /// Checks what does not depend on the settings of the moment.
 void checkAhead(const Message& message) {
     try {
-        for (const Target& target : resolveAddress(message.address, kMaxBands)) {
+        for (const Target& target : resolveAddress(message.address, {})) {
             if (!isPattern(message.address) || target.parameter->isWritable()) {
                 checkArguments(*target.parameter, message.arguments);
                 return;

@@ -57,6 +57,14 @@ const std::shared_ptr<const Settings>& Timeline::settings() const {
     return shown_ = snapshotAt(frame).settings;
 }
 
+const std::shared_ptr<const Settings>& Timeline::targetSettings() const {
+    if (present_.ramps.empty()) return present_.cue.settings;
+    if (std::exchange(targetRevision_, revision()) == revision()) return target_;
+    ControlState state = stateAt(present_, kForever);
+    state.ramps.movePiecesTo(kForever, {state.settings, context_.format});
+    return target_ = std::make_shared<const Settings>(std::move(state.settings));
+}
+
 Snapshot Timeline::snapshotAt(Frame frame) const {
     ControlState state = stateAt(present_, frame);
     return {std::make_shared<const Settings>(std::move(state.settings)), std::move(state.ramps), present_.cue.glideEnd};
@@ -84,15 +92,17 @@ ChangeContext Timeline::contextNow() const {
 }
 
 ControlState Timeline::stateAt(const Step& step, Frame frame) const {
-    ControlState state{*step.cue.settings, step.ramps, step.playback, step.learningRuns, step.cue.repeatedMutes};
+    ControlState state{*step.cue.settings,     step.ramps, step.playback, step.learningRuns,
+                       step.cue.repeatedMutes, step.preset};
     state.ramps.moveValuesTo(frame, {state.settings, context_.format});
     return state;
 }
 
 Timeline::Forecast Timeline::afterChange(const Step& before, ControlState state, Frame frame,
                                          std::vector<Outcome> outcomes, bool isOnTime) {
-    Step step{before.cue,       std::move(state.ramps), std::move(state.playback), state.learningRuns,
-              before.queueDone, before.fadesUntil,      before.changesBlock,       before.changesInBlock};
+    Step step{before.cue,         std::move(state.ramps),  std::move(state.playback),
+              state.learningRuns, std::move(state.preset), before.queueDone,
+              before.fadesUntil,  before.changesBlock,     before.changesInBlock};
     Cue& cue = step.cue;
     cue.revision = ++revisions_;
     cue.changedAt = frame;

@@ -28,6 +28,9 @@ public:
 
     /// With the values where their ramps have them now.
     const std::shared_ptr<const Settings>& settings() const;
+    /// With every ramp at its target.
+    const std::shared_ptr<const Settings>& targetSettings() const;
+    const CurrentPreset* preset() const { return present_.preset.get(); }
     const Playback& playback() const { return present_.playback; }
     Geometry geometry() const { return geometryAt(present_); }
     Frame now() const { return now_; }
@@ -63,6 +66,7 @@ private:
         Ramps ramps;
         Playback playback;
         std::uint64_t learningRuns = 0;
+        std::shared_ptr<const CurrentPreset> preset;
         TimedQueue::Key queueDone{-1, 0};
         Frame fadesUntil = 0;
         // Timed changes beyond a few in one block wait for the next, and are merged.
@@ -102,6 +106,9 @@ private:
     // What settings() last gave, and the frame that its values are for.
     mutable std::shared_ptr<const Settings> shown_;
     mutable Frame shownAt_ = 0;
+    // The same for targetSettings(), and the revision that it is for.
+    mutable std::shared_ptr<const Settings> target_;
+    mutable std::uint64_t targetRevision_ = 0;
 };
 
 }  // namespace bandsplit

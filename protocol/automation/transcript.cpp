@@ -17,6 +17,7 @@ Settings asInScript(Settings settings, const Settings& opening) {
     settings.taps = opening.taps;
     settings.hop = opening.hop;
     settings.lookaheadMs = opening.lookaheadMs;
+    settings.rig.limiter = opening.rig.limiter;
     settings.gate.learning = false;
     return settings;
 }
@@ -70,10 +71,10 @@ public:
     /// In the table's order, so that what one line resets a later one can set.
     void reach(const Settings& wanted) {
         const StreamFormat& format = context_.format;
+        const Counts counts{wanted.bands.size(), format.splits, format.channels};
         for (const Parameter& row : parameterTable()) {
             if (state.settings == wanted) return;
-            for (std::size_t band = 0; isComparedRow(row) && band < (row.isPerBand() ? wanted.bands.size() : 1);
-                 ++band) {
+            for (std::size_t band = 0; isComparedRow(row) && band < row.instances(counts); ++band) {
                 const Subject<const Settings> subject{wanted, format, band};
                 const bool isOtherFormOfLayout = row.address.starts_with("/layout/") && row.type != Type::toggle &&
                                                  row.isSaved != nullptr && !row.isSaved(subject);

@@ -6,6 +6,7 @@
 
 #include "engine/noise/thresholds.hpp"
 #include "protocol/automation/actions.hpp"
+#include "protocol/control/kept_ranges.hpp"
 #include "protocol/osc/pattern.hpp"
 #include "protocol/parameters/rows.hpp"
 
@@ -33,6 +34,7 @@ void setTargets(ControlState& state, const std::vector<Target>& targets, const A
     const std::size_t bands = state.settings.bands.size();
     const bool wasLearning = state.settings.gate.learning;
 
+    const KeptRanges ranges(state.settings, context.format.splits);
     const Parameter* checkedFor = nullptr;
     Arguments checked;
     for (const auto& [parameter, band] : targets) {
@@ -54,6 +56,8 @@ void setTargets(ControlState& state, const std::vector<Target>& targets, const A
             state.mayCostMore = state.mayCostMore || !parameter->value;
         }
     }
+    if (state.settings.bands.size() != bands && targets.front().parameter->role != Role::automation)
+        ranges.keepIn(state.settings);
     // A preset or a script has done so in its own line.
     if (wasLearning != state.settings.gate.learning && targets.front().parameter->role != Role::automation)
         followLearning(state, context);
@@ -76,15 +80,36 @@ void checkLimitsAt(ControlState& state, const Script& script, std::span<const Sc
 
 }  // namespace
 
+std::vector<Target> targetsToSet(std::string_view address, const Settings& settings, const ChangeContext& context) {
+    // What was saved with more outputs than there are now still opens whole.
+    Counts counts{settings.bands.size()};
+    if (context.source != ChangeContext::Source::preset)
+        counts = {counts.bands, context.format.splits, context.format.channels};
+    std::vector<Target> targets = resolveAddress(address, counts);
+    if (!isPattern(address)) return targets;
+    std::erase_if(targets, [](const Target& target) { return !target.parameter->isWritable(); });
+    if (targets.empty()) throw std::invalid_argument("all that the pattern matches is read-only");
+    // So that "/master/* 0" neither pulls the fader down nor lifts the ceiling, and "/*/*/gain 0" spares the trims.
+    const bool isBranchOpen = isPattern(address.substr(0, address.find('/', 1)));
+    std::erase_if(targets, [&](const Target& target) {
+        const Parameter& row = *target.parameter;
+        return row.address.starts_with("/master/") ? row.isRig || !row.scaleOf.empty() : row.isRig && isBranchOpen;
+    });
+    if (targets.empty()) {
+        throw std::invalid_argument(
+            "a pattern sets the rig only if it spells out its first part, as /split/*/mute does, and never "
+            "/master/fader or /master/ceiling");
+    }
+    return targets;
+}
+
 void applyMessage(ControlState& state, const Message& message, const ChangeContext& context) {
     if (context.isOutOfTime && context.isOutOfTime()) throw OutOfTime();
     try {
-        std::vector<Target> targets = resolveAddress(message.address, state.settings.bands.size());
-        if (isPattern(message.address)) {
-            std::erase_if(targets, [](const Target& target) { return !target.parameter->isWritable(); });
-            if (targets.empty()) throw std::invalid_argument("all that the pattern matches is read-only");
-        }
-        setTargets(state, targets, message.arguments, context);
+        std::vector<Target> targets = targetsToSet(message.address, state.settings, context);
+        if (context.isRecall)
+            std::erase_if(targets, [](const Target& target) { return target.parameter->keptByRecall; });
+        if (!targets.empty()) setTargets(state, targets, message.arguments, context);
     } catch (const std::invalid_argument& error) {
         throw Refusal(message.address, error.what());
     } catch (const ScriptError& error) {

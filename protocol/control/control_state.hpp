@@ -25,6 +25,12 @@ struct Playback {
     std::size_t nextUntimedLine = 0;  // a loop plays those again
 };
 
+/// The preset that the sound comes from, and the settings just after.
+struct CurrentPreset {
+    std::string name;
+    Settings settings;
+};
+
 /// All that messages change.
 struct ControlState {
     Settings settings;
@@ -32,6 +38,7 @@ struct ControlState {
     Playback playback;
     std::uint64_t learningRuns = 0;   // how many have begun
     std::uint64_t repeatedMutes = 0;  // as in a Cue
+    std::shared_ptr<const CurrentPreset> preset = nullptr;
     /// Why a run of learning that has just ended gave no profile.
     std::optional<Refusal> learningFailure = std::nullopt;
     /// Something other than a value has been set since the limits were last checked.
@@ -60,7 +67,11 @@ struct ChangeContext {
     /// Throws std::invalid_argument if the new settings cost too much. May be null.
     std::function<void(const Settings&)> checkLimits;
     int presetDepth = 0;
+    bool isRecall = false;
 };
+
+/// What a message to this address or pattern would set. Throws Refusal or std::invalid_argument if that is nothing.
+std::vector<Target> targetsToSet(std::string_view address, const Settings& settings, const ChangeContext& context);
 
 // All of these leave the state half changed when they throw.
 

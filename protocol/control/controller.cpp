@@ -127,6 +127,10 @@ Controller::~Controller() = default;
 
 const std::shared_ptr<const Settings>& Controller::settings() const { return members_->timeline.settings(); }
 
+const std::shared_ptr<const Settings>& Controller::targetSettings() const {
+    return members_->timeline.targetSettings();
+}
+
 const StreamFormat& Controller::format() const { return members_->format; }
 
 Geometry Controller::geometry() const { return members_->timeline.geometry(); }
@@ -148,6 +152,8 @@ void Controller::setTimeBudget(double seconds) { members_->budgetSeconds = secon
 
 Arguments Controller::read(const Target& target) const {
     const Parameter& row = *target.parameter;
+    if (row.role == Role::automation && !row.isAction() && row.address.starts_with("/preset/"))
+        return readCurrentPreset(members_->timeline.preset(), *settings(), row);
     if (row.role == Role::automation && !row.isAction()) return readPlayback(members_->timeline.playback(), row);
     if (row.get == nullptr || (row.isPerBand() && target.band >= settings()->bands.size())) return {};
     return row.get({*settings(), format(), target.band});
@@ -203,6 +209,7 @@ void Controller::finish(SlowChange& change) {
 
 std::shared_ptr<SlowChange> Controller::schedule(std::vector<Message> messages, Frame outputFrame, Sender sender) {
     if (messages.empty()) return nullptr;
+    outputFrame -= static_cast<Frame>(geometry().limiterLatency);  // a change has yet to pass the limiter
     if (outputFrame < members_->timeline.now()) return apply(std::move(messages), sender);
     members_->timeline.enqueue(outputFrame, std::move(messages), sender);
     return nullptr;
@@ -219,6 +226,19 @@ void Controller::replace(Settings settings, Sender sender) {
     for (ScriptLine& line : parseScript(formatSettings(state.settings), "settings").untimed)
         outcome.messages.push_back(std::move(line.message));
     members_->commit(std::move(state), std::move(outcome));
+}
+
+void Controller::notePreset(const std::string& name) {
+    ControlState state = members_->timeline.state();
+    state.preset = std::make_shared<const CurrentPreset>(CurrentPreset{name, *targetSettings()});
+    members_->commit(std::move(state), {});
+}
+
+void Controller::noteRenamedPreset(const std::string& oldName, const std::string& newName) {
+    ControlState state = members_->timeline.state();
+    if (!state.preset || state.preset->name != oldName) return;
+    state.preset = std::make_shared<const CurrentPreset>(CurrentPreset{newName, state.preset->settings});
+    members_->commit(std::move(state), {});
 }
 
 void Controller::loadScript(Script script) {

@@ -41,6 +41,8 @@ public:
 
     /// The present settings, with ramps at their present values. The pointer changes whenever they do.
     const std::shared_ptr<const Settings>& settings() const;
+    /// The same with every ramp at its target, which is what to save.
+    const std::shared_ptr<const Settings>& targetSettings() const;
     const StreamFormat& format() const;
     Geometry geometry() const;
     std::size_t latency() const { return geometry().latency(); }
@@ -65,6 +67,10 @@ public:
     void finish(SlowChange& change);
     /// Replaces all settings, as one change. Throws Refusal.
     void replace(Settings settings, Sender sender);
+
+    /// For /preset/current: the settings are now those of this preset, or the present one has another name.
+    void notePreset(const std::string& name);
+    void noteRenamedPreset(const std::string& oldName, const std::string& newName);
 
     /// Checks the whole script against the present settings and keeps it for /script/play. Throws ScriptError.
     void loadScript(Script script);

@@ -31,6 +31,15 @@ std::optional<bool> switchWord(const Argument& argument) {
     return std::nullopt;
 }
 
+/// 0 too, since some apps send only numbers.
+bool meansOff(const Argument& argument) {
+    if (std::holds_alternative<Word>(argument) || std::holds_alternative<std::string>(argument)) {
+        const std::string text = lowerCase(textFrom(argument));
+        return text == "off" || text == "0";
+    }
+    return argument == Argument(0) || argument == Argument(0.0);
+}
+
 double withinRange(const Parameter& parameter, double value) {
     if (parameter.openBelow) value = std::max(value, parameter.lowest);
     if (!std::isfinite(static_cast<float>(value))) throw std::invalid_argument("needs a finite number");
@@ -114,6 +123,7 @@ Arguments checkArguments(const Parameter& parameter, const Arguments& arguments)
         if (parameter.type == Type::trigger) return {1};
         throw std::invalid_argument("needs a value");
     }
+    if (parameter.mayBeOff && arguments.size() == 1 && meansOff(arguments[0])) return {};
     Arguments checked = joinUnits(arguments);
     const bool isList =
         parameter.type == Type::numbers || parameter.type == Type::integers || parameter.type == Type::texts;

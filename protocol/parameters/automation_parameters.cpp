@@ -44,10 +44,27 @@ std::vector<Parameter> automationParameters() {
          .role = role,
          .description = "Loads a built-in or saved preset, as one change.",
          .usage = "name"},
+        {.address = "/preset/recall",
+         .type = Type::command,
+         .role = role,
+         .description = "Loads a preset's sound alone. The master, the rig and the noise profile stay.",
+         .usage = "name"},
+        {.address = "/preset/current",
+         .type = Type::text,
+         .role = role,
+         .description = "The preset that was last loaded, recalled or saved; empty if none was.",
+         .readOnly = true},
+        {.address = "/preset/edited",
+         .type = Type::toggle,
+         .role = role,
+         .highest = 1,
+         .description = "Whether the sound has changed since.",
+         .readOnly = true},
         {.address = "/preset/reset",
          .type = Type::trigger,
          .role = role,
-         .description = "Restores the defaults, but for the fade time, the noise profile, /master and /analysis."},
+         .description =
+             "Restores the defaults, but for the fade time, the noise profile, /master, /analysis and the rig."},
     };
 }
 

@@ -1,17 +1,10 @@
 #include <stdexcept>
 
 #include "engine/support/text.hpp"
-#include "engine/value_ramp.hpp"
 #include "protocol/parameters/rows.hpp"
 
 namespace bandsplit {
 namespace {
-
-Arguments getFader(Reading subject) { return {dbToFader(memberOf(subject, &BandSettings::gainDb))}; }
-
-void setFader(Writing subject, const Arguments& arguments) {
-    memberOf(subject, &BandSettings::gainDb) = faderToDb(fromArgument<double>(arguments[0]));
-}
 
 Arguments getEdge(Reading subject) {
     const std::vector<float>& edgesHz = subject.settings.layout.edgesHz;
@@ -100,15 +93,7 @@ std::vector<Parameter> bandParameters() {
         {.address = "/band/N/gate", .role = Role::view, .description = "Whether the gate acts on the band."});
     return {
         gain,
-        {.address = "/band/N/fader",
-         .role = Role::view,
-         .highest = 1,
-         .description = "The same gain as a fader: dB = 48 (x - 0.5) from 0.1 up, and linear to silence below.",
-         .rampable = true,
-         .value = ValueKind::bandGain,
-         .scaleOf = gain.address,
-         .get = getFader,
-         .set = setFader},
+        faderOf<&BandSettings::gainDb>(gain, "/band/N/fader"),
         mute,
         solo,
         {.address = "/band/N/edge",

@@ -60,7 +60,7 @@ std::vector<Parameter> engineParameters() {
          .type = Type::integer,
          .role = Role::reading,
          .unit = "samples",
-         .description = "(taps - 1) / 2 + hop + look-ahead, at the present rate.",
+         .description = "(taps - 1) / 2 + hop + look-ahead + the limiter's, at the present rate.",
          .get = [](Reading s) { return Arguments{toArgument(Geometry(s.settings, s.format).latency())}; }},
     };
 }

@@ -74,6 +74,7 @@ std::vector<Parameter> gateParameters() {
          .type = Type::trigger,
          .role = Role::view,
          .description = "Forgets the noise profile. The thresholds stay.",
+         .keptByRecall = true,
          .set = [](Writing s, const Arguments& /*fires*/) { s.settings.gate.noise.reset(); }},
         {.address = "/noise/learned",
          .type = Type::toggle,
@@ -85,6 +86,7 @@ std::vector<Parameter> gateParameters() {
          .type = Type::numbers,
          .description = "The noise profile, as presets and state keep it. Setting it sets the thresholds.",
          .keptByReset = true,
+         .keptByRecall = true,
          .get =
              [](Reading s) {
                  return s.settings.gate.noise ? toArguments(s.settings.gate.noise->numbers()) : Arguments();

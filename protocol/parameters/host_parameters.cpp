@@ -20,10 +20,16 @@ Parameter hostCommand(std::string_view address, std::string_view usage, std::str
 
 std::vector<Parameter> hostParameters() {
     return {
-        hostCommand("/preset/save", "name", "Saves the settings under a name."),
+        hostCommand("/preset/save", "name", "Saves all but the rig under a name: up to 64 printable characters."),
+        hostCommand("/preset/delete", "name", "Deletes a saved preset."),
+        hostCommand("/preset/rename", "name name", "Renames a saved preset. A name with spaces needs quotes."),
+        hostCommand("/preset/show", "name", "Answers with the preset's text."),
         hostReading("/preset/list", Type::texts, "", "The names of the built-in and saved presets."),
         hostReading("/meter/input", Type::numbers, "dBFS", "Each input channel's peak level."),
         hostReading("/meter/output", Type::numbers, "dBFS", "Each output channel's peak level."),
+        hostReading("/meter/splits", Type::numbers, "dBFS", "Each connected split's peak level, over its channels."),
+        hostReading("/meter/limiter", Type::numbers, "dB",
+                    "The limiter's lowest gain: on the main output, then on each split."),
         hostReading("/meter/bands", Type::numbers, "dBFS", "The input's level in each band."),
         hostReading("/meter/reduction", Type::numbers, "dB", "The gate's gain in each band."),
         hostReading("/meter/spectrum", Type::numbers, "dBFS", "The level at each of /analysis/frequencies."),

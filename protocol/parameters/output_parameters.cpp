@@ -4,22 +4,28 @@
 namespace bandsplit {
 
 std::vector<Parameter> outputParameters() {
+    const Parameter gain = field<&Settings::masterGainDb>({.address = "/master/gain",
+                                                           .lowest = kSilentDb,
+                                                           .highest = kLoudestGainDb,
+                                                           .unit = "dB",
+                                                           .description = "The gain of the main output and the splits.",
+                                                           .rampable = true,
+                                                           .openBelow = true,
+                                                           .keptByReset = true,
+                                                           .keptByRecall = true,
+                                                           .value = ValueKind::masterGain});
     return {
-        field<&Settings::masterGainDb>({.address = "/master/gain",
-                                        .lowest = kSilentDb,
-                                        .highest = kLoudestGainDb,
-                                        .unit = "dB",
-                                        .description = "The gain of the main output and the splits.",
-                                        .rampable = true,
-                                        .openBelow = true,
-                                        .keptByReset = true,
-                                        .value = ValueKind::masterGain}),
-        field<&Settings::masterMute>(
-            {.address = "/master/mute", .description = "Silences every output, bypassed or not.", .keptByReset = true}),
+        gain,
+        faderOf<&Settings::masterGainDb>(gain, "/master/fader"),
+        field<&Settings::masterMute>({.address = "/master/mute",
+                                      .description = "Silences every output, bypassed or not.",
+                                      .keptByReset = true,
+                                      .keptByRecall = true}),
         field<&Settings::bypass>(
             {.address = "/master/bypass",
              .description = "Makes the main output the delayed input. The splits stay as they are.",
-             .keptByReset = true}),
+             .keptByReset = true,
+             .keptByRecall = true}),
         field<&Settings::analysisMethod>(
             {.address = "/analysis/method",
              .description = "The spectrum's method: constant-Q transform or bounded-Q fast filter bank.",

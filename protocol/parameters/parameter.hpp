@@ -35,7 +35,15 @@ enum class Role {
     host,        // the daemon: status, meters, subscriptions and saving presets
 };
 
-/// What a getter or setter works on. `band` counts from 0, and means something only under /band/N/.
+/// How many there are of all that is numbered in an address.
+struct Counts {
+    std::size_t bands = kMaxBands;
+    std::size_t splits = kMaxSplits;
+    std::size_t channels = kMaxChannels;
+};
+
+/// What a getter or setter works on. `band` counts from 0: under /band/N/ the bands, under /split/S/ the splits, and
+/// under /output/C/ the channels.
 template <typename SettingsType>
 struct Subject {
     SettingsType& settings;
@@ -47,7 +55,7 @@ struct Subject {
 
 /// One row of the parameter table, from which OSC, text, presets, state, OSCQuery and the reference page derive.
 struct Parameter {
-    std::string_view address;  // "/band/N/..." stands for every band
+    std::string_view address;  // a capital, as in "/band/N/gain", stands for every number
     Type type = Type::number;
     Role role = Role::setting;
     double lowest = 0;  // with `highest`, the range of each number; none if they are equal
@@ -64,6 +72,9 @@ struct Parameter {
     bool openBelow = false;     // anything lower means `lowest`
     bool betweenBands = false;  // the last band has none
     bool keptByReset = false;   // /preset/reset leaves it as it is
+    bool keptByRecall = false;  // and so does /preset/recall, whatever the preset says
+    bool isRig = false;         // only the state holds it, and a pattern sets it only if that spells out its first part
+    bool mayBeOff = false;      // a list that is empty for the word off
     /// Set if the audio thread moves this number by itself. Setting it then needs no design, and costs nothing more.
     std::optional<ValueKind> value;
     /// The address of the parameter that this one is another scale for.
@@ -79,6 +90,14 @@ struct Parameter {
     bool (*isSaved)(Subject<const Settings>) = nullptr;
 
     bool isPerBand() const { return address.starts_with("/band/N/"); }
+    bool isNumbered() const {
+        return isPerBand() || address.starts_with("/split/S/") || address.starts_with("/output/C/");
+    }
+    /// How many addresses it stands for.
+    std::size_t instances(const Counts& counts) const {
+        if (isPerBand()) return counts.bands - (betweenBands ? 1 : 0);
+        return !isNumbered() ? 1 : address.starts_with("/split/") ? counts.splits : counts.channels;
+    }
     bool isAction() const { return type == Type::trigger || type == Type::command; }
     bool isWritable() const { return role != Role::reading && !readOnly; }
 };
@@ -95,11 +114,11 @@ struct Target {
     bool operator==(const Target&) const = default;
 };
 
-/// What an address or a pattern names when there are `bands` bands. Patterns never match actions.
+/// What an address or a pattern names. Patterns never match actions.
 /// Throws Refusal if that is nothing.
-std::vector<Target> resolveAddress(std::string_view address, std::size_t bands);
+std::vector<Target> resolveAddress(std::string_view address, const Counts& counts);
 
-/// The row for an exact address, whatever its band's number; null if there is none.
+/// The row for an exact address, whatever its number; null if there is none.
 const Parameter* findParameter(std::string_view address);
 
 /// The arguments in the parameter's own type (double, int32 for integers and toggles, std::string), checked against its

@@ -14,6 +14,7 @@ std::vector<Parameter> layoutParameters();
 std::vector<Parameter> gateParameters();
 std::vector<Parameter> bandParameters();
 std::vector<Parameter> outputParameters();
+std::vector<Parameter> rigParameters();
 std::vector<Parameter> automationParameters();
 std::vector<Parameter> hostParameters();
 
@@ -54,13 +55,19 @@ inline std::vector<float> toFloats(std::span<const Argument> arguments) {
     return values;
 }
 
-/// The member of the subject's Settings, GateSettings or BandSettings.
+/// The member of the subject's Settings, or of one of their parts.
 template <typename Value, typename Owner, typename SettingsType>
 auto& memberOf(Subject<SettingsType> subject, Value Owner::* member) {
     if constexpr (std::is_same_v<Owner, BandSettings>) {
         return subject.settings.bands[subject.band].*member;
     } else if constexpr (std::is_same_v<Owner, GateSettings>) {
         return subject.settings.gate.*member;
+    } else if constexpr (std::is_same_v<Owner, RigSettings>) {
+        return subject.settings.rig.*member;
+    } else if constexpr (std::is_same_v<Owner, SplitSettings>) {
+        return subject.settings.rig.splits[subject.band].*member;
+    } else if constexpr (std::is_same_v<Owner, ChannelSettings>) {
+        return subject.settings.rig.channels[subject.band].*member;
     } else {
         return subject.settings.*member;
     }
@@ -70,7 +77,7 @@ auto& memberOf(Subject<SettingsType> subject, Value Owner::* member) {
 template <auto Member>
 Parameter field(Parameter row) {
     using Value = std::remove_reference_t<decltype(memberOf(std::declval<Writing>(), Member))>;
-    if (!row.isPerBand()) {
+    if (!row.isNumbered()) {
         row.copy = [](const Settings& from, Settings& to) {
             memberOf(Writing{to, {}}, Member) = memberOf(Reading{from, {}}, Member);
         };
@@ -95,6 +102,21 @@ Parameter field(Parameter row) {
             row.set = [](Writing s, const Arguments& a) { memberOf(s, Member) = fromArgument<Value>(a[0]); };
     }
     return row;
+}
+
+/// The row that shows the gain of another as a fader.
+template <auto Member>
+Parameter faderOf(const Parameter& gain, std::string_view address) {
+    return {.address = address,
+            .role = Role::view,
+            .highest = 1,
+            .description = "The same gain as a fader: dB = 48 (x - 0.5) from 0.1 up, and linear to silence below.",
+            .rampable = true,
+            .keptByRecall = gain.keptByRecall,
+            .value = gain.value,
+            .scaleOf = gain.address,
+            .get = [](Reading s) { return Arguments{dbToFader(memberOf(s, Member))}; },
+            .set = [](Writing s, const Arguments& a) { memberOf(s, Member) = faderToDb(fromArgument<double>(a[0])); }};
 }
 
 }  // namespace bandsplit

@@ -9,78 +9,124 @@
 namespace bandsplit {
 namespace {
 
-constexpr std::string_view kBandPrefix = "/band/";
-
-/// The two parts of "/band/NUMBER/LEAF".
-struct BandAddress {
+/// The three parts of "/BRANCH/NUMBER/LEAF", each with the slash before it.
+struct NumberedAddress {
+    std::string_view branch;
     std::string_view number;
-    std::string_view leaf;  // with its slash
+    std::string_view leaf;
+
+    std::string with(std::string_view other) const {
+        return std::string(branch) + "/" + std::string(other) + std::string(leaf);
+    }
 };
 
-std::optional<BandAddress> splitBandAddress(std::string_view address) {
+std::optional<NumberedAddress> splitAddress(std::string_view address) {
     const std::size_t first = address.find('/', 1);
     const std::size_t second = first == std::string_view::npos ? first : address.find('/', first + 1);
     if (second == std::string_view::npos) return std::nullopt;
-    return BandAddress{address.substr(first + 1, second - first - 1), address.substr(second)};
+    return NumberedAddress{address.substr(0, first), address.substr(first, second - first), address.substr(second)};
 }
 
-/// By whole address, or for bands by leaf.
-const Parameter* rowByKey(std::string_view key, bool perBand) {
+const Parameter* plainRow(std::string_view address) {
     static const auto rows = [] {
-        std::unordered_map<std::string_view, const Parameter*> byKey;
-        for (const Parameter& row : parameterTable())
-            byKey[row.isPerBand() ? splitBandAddress(row.address)->leaf : row.address] = &row;
-        return byKey;
+        std::unordered_map<std::string_view, const Parameter*> byAddress;
+        for (const Parameter& row : parameterTable()) {
+            if (!row.isNumbered()) byAddress[row.address] = &row;
+        }
+        return byAddress;
     }();
-    const auto found = rows.find(key);
-    return found != rows.end() && found->second->isPerBand() == perBand ? found->second : nullptr;
+    const auto found = rows.find(address);
+    return found != rows.end() ? found->second : nullptr;
 }
 
-std::size_t instances(const Parameter& row, std::size_t bands) { return row.betweenBands ? bands - 1 : bands; }
+const std::vector<std::pair<NumberedAddress, const Parameter*>>& numberedRows() {
+    static const auto rows = [] {
+        std::vector<std::pair<NumberedAddress, const Parameter*>> numbered;
+        for (const Parameter& row : parameterTable()) {
+            if (row.isNumbered()) numbered.emplace_back(*splitAddress(row.address), &row);
+        }
+        return numbered;
+    }();
+    return rows;
+}
 
-/// For a band it keeps the number or the pattern that was typed.
+const Parameter* numberedRow(const NumberedAddress& address) {
+    for (const auto& [parts, row] : numberedRows()) {
+        if (parts.leaf == address.leaf && parts.branch == address.branch) return row;
+    }
+    return nullptr;
+}
+
+/// It keeps the number or the pattern that was typed.
 std::string addressSuggestion(std::string_view address) {
-    const std::optional<BandAddress> parts = splitBandAddress(address);
+    const std::optional<NumberedAddress> parts = splitAddress(address);
     const bool hasNumber = parts && parts->number.find_first_of("0123456789*?") != std::string_view::npos;
     std::vector<std::string> addresses;
-    for (const Parameter& row : parameterTable()) {
-        std::string& known = addresses.emplace_back(row.address);
-        if (row.isPerBand()) known.replace(kBandPrefix.size(), 1, hasNumber ? parts->number.substr(0, 32) : "1");
-    }
+    for (const Parameter& row : parameterTable())
+        addresses.push_back(row.isNumbered()
+                                ? splitAddress(row.address)->with(hasNumber ? parts->number.substr(1, 32) : "1")
+                                : std::string(row.address));
     std::erase(addresses, address);
     return suggestionFor(address, addresses);
 }
 
-Target resolveExact(std::string_view address, std::size_t bands) {
+Target resolveExact(std::string_view address, const Counts& counts) {
     const Parameter* row = findParameter(address);
     if (row == nullptr) throw Refusal(std::string(address), "unknown address" + addressSuggestion(address));
-    if (!row->isPerBand()) return {row};
-    const std::string_view digits = splitBandAddress(address)->number;
+    if (!row->isNumbered()) return {row};
+    const std::string_view digits = splitAddress(address)->number.substr(1);
     std::size_t number = 0;
     std::from_chars(digits.begin(), digits.end(), number);
-    if (number < 1 || number > bands) {
-        throw Refusal(std::string(address), "there is no such band: they go from 1 to " + std::to_string(bands));
-    }
-    if (number > instances(*row, bands)) throw Refusal(std::string(address), "the last band has no upper edge");
-    return {row, number - 1};
+    if (number >= 1 && number <= row->instances(counts)) return {row, number - 1};
+    if (row->betweenBands && number == counts.bands)
+        throw Refusal(std::string(address), "the last band has no upper edge");
+    throw Refusal(std::string(address),
+                  row->isPerBand() ? "there is no such band: they go from 1 to " + std::to_string(counts.bands)
+                  : address.starts_with("/split/")
+                      ? "there is no such split: --splits is " + std::to_string(counts.splits)
+                      : "there is no such channel: they go from 1 to " + std::to_string(counts.channels));
 }
 
-// No wildcard crosses a slash, so band numbers and leaves are matched apart, each once.
-void addBandMatches(std::vector<Target>& targets, std::string_view pattern, std::size_t bands) {
-    const std::optional<BandAddress> parts = splitBandAddress(pattern);
-    if (!parts || !Pattern(pattern.substr(0, pattern.find('/', 1))).matches("/band")) return;
+// No wildcard crosses a slash, so numbers and the other parts are matched apart, each once.
+void addNumberedMatches(std::vector<Target>& targets, std::string_view pattern, const Counts& counts) {
+    const std::optional<NumberedAddress> parts = splitAddress(pattern);
+    if (!parts) return;
+    const Pattern branches(parts->branch);
     const Pattern leaves(parts->leaf);
     std::vector<const Parameter*> rows;
-    for (const Parameter& row : parameterTable()) {
-        if (row.isPerBand() && leaves.matches(splitBandAddress(row.address)->leaf)) rows.push_back(&row);
+    std::size_t most = 0;
+    for (const auto& [rowParts, row] : numberedRows()) {
+        if (!branches.matches(rowParts.branch) || !leaves.matches(rowParts.leaf)) continue;
+        rows.push_back(row);
+        most = std::max(most, row->instances(counts));
     }
-    const Pattern numbers("/" + std::string(parts->number));
-    for (std::size_t band = 0; band < bands && !rows.empty(); ++band) {
-        if (!numbers.matches("/" + std::to_string(band + 1))) continue;
+    const Pattern numbers(parts->number);
+    for (std::size_t index = 0; index < most; ++index) {
+        if (!numbers.matches("/" + std::to_string(index + 1))) continue;
         for (const Parameter* row : rows) {
-            if (band < instances(*row, bands)) targets.push_back({row, band});
+            if (index < row->instances(counts)) targets.push_back({row, index});
         }
     }
+}
+
+/// By OSC's rule [10-12] is one character of 1, 0 to 1, and 2. Nobody who types it means that.
+void refuseRangeOfNumbers(std::string_view pattern) {
+    const std::size_t open = pattern.find('[');
+    if (open == std::string_view::npos) return;
+    const char* const start = pattern.data() + open + 1;
+    const char* const end = pattern.data() + pattern.size();
+    unsigned first = 0;
+    unsigned last = 0;
+    const char* const dash = std::from_chars(start, end, first).ptr;
+    if (dash == start || dash == end || *dash != '-') return;
+    const char* const close = std::from_chars(dash + 1, end, last).ptr;
+    if (close == end || *close != ']' || last < 10 || first > last) return;
+    std::string list = std::to_string(first);
+    for (unsigned number = first + 1; number <= last && number - first < 8; ++number)
+        list += "," + std::to_string(number);
+    if (last - first >= 8) list += ",...," + std::to_string(last);
+    throw Refusal(std::string(pattern),
+                  "in a pattern, brackets stand for one character; for those numbers write {" + list + "}");
 }
 
 }  // namespace
@@ -90,7 +136,7 @@ std::span<const Parameter> parameterTable() {
     static const std::vector<Parameter> table = [] {
         std::vector<Parameter> rows;
         for (const auto section : {engineParameters, layoutParameters, gateParameters, bandParameters, outputParameters,
-                                   automationParameters, hostParameters}) {
+                                   rigParameters, automationParameters, hostParameters}) {
             for (Parameter& row : section()) rows.push_back(std::move(row));
         }
         return rows;
@@ -99,31 +145,31 @@ std::span<const Parameter> parameterTable() {
 }
 
 std::string Target::address() const {
-    if (!parameter->isPerBand()) return std::string(parameter->address);
-    return std::string(kBandPrefix) + std::to_string(band + 1) +
-           std::string(splitBandAddress(parameter->address)->leaf);
+    return parameter->isNumbered() ? splitAddress(parameter->address)->with(std::to_string(band + 1))
+                                   : std::string(parameter->address);
 }
 
 const Parameter* findParameter(std::string_view address) {
-    if (!address.starts_with(kBandPrefix)) return rowByKey(address, false);
-    const std::optional<BandAddress> parts = splitBandAddress(address);
-    if (!parts || parts->number.empty() || parts->number.find_first_not_of("0123456789") != std::string_view::npos)
-        return nullptr;
-    return rowByKey(parts->leaf, true);
+    const std::optional<NumberedAddress> parts = splitAddress(address);
+    if (!parts) return plainRow(address);
+    const bool isNumber =
+        parts->number.size() > 1 && parts->number.find_first_not_of("0123456789", 1) == std::string_view::npos;
+    return isNumber ? numberedRow(*parts) : nullptr;
 }
 
-std::vector<Target> resolveAddress(std::string_view address, std::size_t bands) {
-    if (!isPattern(address)) return {resolveExact(address, bands)};
+std::vector<Target> resolveAddress(std::string_view address, const Counts& counts) {
+    if (!isPattern(address)) return {resolveExact(address, counts)};
+    refuseRangeOfNumbers(address);
     const Pattern pattern(address);
     std::vector<Target> targets;
     for (const Parameter& row : parameterTable()) {
-        if (!row.isPerBand() && !row.isAction() && pattern.matches(row.address)) targets.push_back({&row});
+        if (!row.isNumbered() && !row.isAction() && pattern.matches(row.address)) targets.push_back({&row});
     }
-    addBandMatches(targets, address, bands);
+    addNumberedMatches(targets, address, counts);
     if (!targets.empty()) return targets;
-    // With a leaf that exists, it is the band's number that is wrong.
-    const std::optional<BandAddress> parts = splitBandAddress(address);
-    const bool isSpeltRight = parts && address.starts_with(kBandPrefix) && rowByKey(parts->leaf, true) != nullptr;
+    // With a branch and a leaf that exist, it is the number that is wrong.
+    const std::optional<NumberedAddress> parts = splitAddress(address);
+    const bool isSpeltRight = parts && numberedRow(*parts) != nullptr;
     throw Refusal(std::string(address),
                   "the pattern matches no address" + (isSpeltRight ? "" : addressSuggestion(address)));
 }

@@ -10,17 +10,21 @@
 
 namespace bandsplit {
 
-/// The built-in presets and any saved ones, in memory. Names are in lower case.
+/// The built-in presets and any saved ones, in memory. A name keeps its letter case, and is found in any.
 class PresetLibrary {
 public:
     PresetLibrary();
 
-    /// The name as it is stored. Throws std::invalid_argument unless a preset may be saved under it: up to 64 letters,
-    /// digits, spaces and - _ . with a letter or digit first, and not a built-in name.
-    static std::string checkSaveName(std::string_view name);
+    /// Throws std::invalid_argument unless a preset may be saved under it: up to 64 printable characters of UTF-8, and
+    /// not a built-in name.
+    static void checkSaveName(std::string_view name);
+    static bool isBuiltIn(std::string_view name);
 
     /// Adds or replaces a saved preset. Throws as checkSaveName() does.
     void add(std::string_view name, Script preset);
+    void remove(std::string_view name);
+    /// As it was saved; empty if there is none.
+    std::string nameOf(std::string_view name) const;
     /// Null if there is none of that name.
     std::shared_ptr<const Script> find(std::string_view name) const;
     std::vector<std::string> names() const;
@@ -28,7 +32,12 @@ public:
     std::string whyMissing(std::string_view name) const;
 
 private:
-    std::map<std::string, std::shared_ptr<const Script>> presets_;
+    struct Entry {
+        std::string name;
+        std::shared_ptr<const Script> script;
+    };
+
+    std::map<std::string, Entry> presets_;  // by the name in lower case
 };
 
 }  // namespace bandsplit

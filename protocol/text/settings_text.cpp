@@ -6,14 +6,15 @@
 
 namespace bandsplit {
 
-std::string formatSettings(const Settings& settings) {
+std::string formatSettings(const Settings& settings, Saved how) {
     const StreamFormat withEverySplit{kReferenceRateHz, 1, kMaxSplits};
     std::string text = std::string(kVersionMark) + std::to_string(kTextFormatVersion) + '\n' + std::string(kSavedMark) +
                        "\n/noise/clear\n/preset/reset\n";
     for (const Parameter& row : parameterTable()) {
-        if (row.role != Role::setting) continue;
-        for (std::size_t band = 0; band < (row.isPerBand() ? settings.bands.size() : 1); ++band) {
+        if (row.role != Role::setting || (row.isRig && how == Saved::asPreset)) continue;
+        for (std::size_t band = 0; band < row.instances({settings.bands.size()}); ++band) {
             const Subject<const Settings> subject{settings, withEverySplit, band};
+            if (row.isRig && row.get(subject) == defaultValue({&row, band})) continue;
             if (row.isSaved == nullptr || row.isSaved(subject))
                 text += formatLine({Target{&row, band}.address(), row.get(subject)}) + '\n';
         }

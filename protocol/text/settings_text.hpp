@@ -6,7 +6,12 @@
 
 namespace bandsplit {
 
-/// Every saved setting, under a version line. As a preset it gives the same settings back.
-std::string formatSettings(const Settings& settings);
+enum class Saved {
+    asPreset,  // without the rig
+    asState,   // with what of the rig is not at its default
+};
+
+/// The saved settings, under a version line. On top of the defaults it gives the same settings back.
+std::string formatSettings(const Settings& settings, Saved how = Saved::asState);
 
 }  // namespace bandsplit

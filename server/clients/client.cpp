@@ -196,7 +196,7 @@ void Client::change(std::vector<Message> messages, Timetag time) {
 
 void Client::answerRead(const std::string& address) {
     const Values& values = dispatcher->values;
-    for (const Target& target : resolveAddress(address, values.bands())) {
+    for (const Target& target : resolveAddress(address, values.counts())) {
         if (target.parameter->address == "/record/start-frame" && recording) {
             outbox.send(
                 {target.address(), {static_cast<std::int32_t>(dispatcher->host.jackFrameOf(recording->startFrame()))}});

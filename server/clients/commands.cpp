@@ -3,19 +3,10 @@
 #include <cmath>
 
 #include "engine/support/text.hpp"
-#include "protocol/text/settings_text.hpp"
-#include "server/clients/client.hpp"
+#include "server/clients/commands.hpp"
 
 namespace bandsplit {
 namespace {
-
-constexpr std::size_t kMaxSavedPresets = 256;
-
-void requireArguments(const Message& message, std::size_t fewest, std::size_t most) {
-    if (message.arguments.size() >= fewest && message.arguments.size() <= most) return;
-    throw std::invalid_argument("expected: " + message.address + " " +
-                                std::string(findParameter(message.address)->usage));
-}
 
 /// A text line may be in any letter case.
 std::string patternFrom(const Argument& argument) {
@@ -84,29 +75,6 @@ void replyPortCommand(Client& client, const Message& message) {
     client.peer.setReplyPort(static_cast<std::uint16_t>(port));
 }
 
-void savePresetCommand(Client& client, const Message& message) {
-    requireArguments(message, 1, 32);  // the words of a name typed without quotes
-    Dispatcher& dispatcher = *client.dispatcher;
-    const std::string name = PresetLibrary::checkSaveName(nameFrom(message.arguments));
-    static const std::size_t builtIn = PresetLibrary().names().size();
-    if (!dispatcher.presets.find(name) && dispatcher.presets.names().size() >= builtIn + kMaxSavedPresets) {
-        throw std::invalid_argument("there are " + std::to_string(kMaxSavedPresets) + " saved presets already");
-    }
-    const std::string text = formatSettings(*dispatcher.controller.settings());
-    const std::shared_future<void> written = dispatcher.host.savePreset(name, text);
-    dispatcher.presets.add(name, parseScript(text, "preset " + name));
-    client.outbox.await([written](std::vector<Message>& replies) {
-        if (written.wait_for(Seconds(0)) != std::future_status::ready) return false;
-        try {
-            written.get();
-        } catch (const std::exception& error) {
-            const std::string reason = std::string(error.what()) + "; the preset is kept only until the daemon stops";
-            replies.push_back(errorMessage(Refusal("/preset/save", reason)));
-        }
-        return true;
-    });
-}
-
 void recordCommand(Client& client, const Message& message) {
     requireArguments(message, 1, 1);
     if (!client.peer.hasConnection()) throw std::invalid_argument("recording needs TCP or a WebSocket");
@@ -131,6 +99,12 @@ void recordCommand(Client& client, const Message& message) {
 
 }  // namespace
 
+void requireArguments(const Message& message, std::size_t fewest, std::size_t most) {
+    if (message.arguments.size() >= fewest && message.arguments.size() <= most) return;
+    throw std::invalid_argument("expected: " + message.address + " " +
+                                std::string(findParameter(message.address)->usage));
+}
+
 void Client::runCommand(const Message& message) {
     static const std::map<std::string_view, void (*)(Client&, const Message&)> commands{
         {"/ping", pingCommand},
@@ -139,6 +113,9 @@ void Client::runCommand(const Message& message) {
         {"/unsubscribe", unsubscribeCommand},
         {"/reply-port", replyPortCommand},
         {"/preset/save", savePresetCommand},
+        {"/preset/delete", deletePresetCommand},
+        {"/preset/rename", renamePresetCommand},
+        {"/preset/show", showPresetCommand},
         {"/record/enable", recordCommand},
     };
     commands.at(findParameter(message.address)->address)(*this, message);

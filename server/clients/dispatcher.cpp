@@ -108,6 +108,7 @@ std::chrono::microseconds Dispatcher::tick() {
     cache.refresh();
     milliseconds next(controller.isBusy() ? 2 : 100);
     overload.review(host.audioStatus(), controller, now);
+    outputs.review(engine.takeOutputLevels(), now);
     releaseScripts();
     bool isRecording = false;
     for (const auto& [id, client] : clients) {

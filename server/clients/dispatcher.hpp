@@ -22,7 +22,7 @@ public:
     Dispatcher(Controller& settings, PresetLibrary& library, Engine& processor, Host& daemon);
     ~Dispatcher();
 
-    std::size_t bands() const { return values.bands(); }
+    Counts counts() const { return values.counts(); }
     /// The present value, whatever the role. Empty for an action, for a band that does not exist, and for a meter that
     /// is not running; asking for a meter runs it for the next few seconds.
     Arguments read(const Target& target) const { return values.read(target); }
@@ -51,7 +51,8 @@ public:
     Host& host;
     Metering metering;
     OverloadWatch overload;
-    Values values{controller, presets, engine, host, metering, overload};
+    OutputWatch outputs;
+    Values values{controller, presets, engine, host, metering, overload, outputs};
     ValueCache cache{values};
     std::map<Sender, Client*> clients;
     Sender lastId = 0;

@@ -44,6 +44,8 @@ public:
     virtual std::string storageStatus() const = 0;
     /// The future throws the reason if the file could not be written.
     virtual std::shared_future<void> savePreset(const std::string& name, std::string text) = 0;
+    /// The same for renaming a saved preset, or with an empty `newName` for deleting it.
+    virtual std::shared_future<void> movePreset(const std::string& name, const std::string& newName) = 0;
 };
 
 }  // namespace bandsplit

@@ -24,7 +24,7 @@ constexpr Frame kStraightPartsOfSmoothRamp = 256;
 
 Frame recordingStart(const Controller& controller, Frame now) {
     const auto hop = static_cast<Frame>(controller.geometry().block());
-    const Frame heard = now - static_cast<Frame>(controller.latency());
+    const Frame heard = now - static_cast<Frame>(controller.geometry().filterLatency());
     return heard - (heard % hop + hop) % hop;
 }
 
@@ -44,7 +44,7 @@ Frame latenessOf(const Ramps::Ramp& ramp, const std::deque<Landing>& landings) {
 
 Recording::Recording(const Controller& controller, const std::deque<Landing>& landings, Frame now)
     : format_(controller.format()),
-      latency_(static_cast<Frame>(controller.latency())),
+      latency_(static_cast<Frame>(controller.geometry().filterLatency())),
       startFrame_(recordingStart(controller, now)) {
     const Frame firstHeard = startFrame_ + latency_;
     const Snapshot snapshot = controller.snapshotAt(firstHeard);
@@ -110,7 +110,7 @@ void Recording::takeLines(const std::deque<Landing>& landings, Frame now, std::v
             const Ramps::Ramp* still = after.find(left.ramp.target);
             return still == nullptr || !still->isSameAs(left.ramp);
         });
-        latency_ = static_cast<Frame>(Geometry(*effect->after.settings, format_).latency());
+        latency_ = static_cast<Frame>(Geometry(*effect->after.settings, format_).filterLatency());
         const std::string time = timeOf(lastHeard_);
         for (const Message& line : transcript.latencyLines)
             addRecordedLine(lines, std::string(kLatencyComment) + time + formatLine(line));

@@ -72,7 +72,7 @@ void Subscriptions::noteOwn(std::span<const Message> messages) {
     cache_.refresh();
     for (const Message& message : messages) {
         try {
-            for (const Target& target : resolveAddress(message.address, values_.bands())) {
+            for (const Target& target : resolveAddress(message.address, values_.counts())) {
                 if (target.parameter->isAction() || !target.parameter->isWritable()) continue;
                 const Id id = AddressBook::instance().idOf(target);
                 const ValueCache::Versioned& present = cache_.read(id);

@@ -11,7 +11,9 @@ const AddressBook& AddressBook::instance() {
         AddressBook made;
         for (const Parameter& parameter : parameterTable()) {
             made.firstIdOfRow.push_back(made.entries.size());
-            const std::size_t count = parameter.isAction() ? 0 : parameter.isPerBand() ? kMaxBands : 1;
+            const std::size_t count = parameter.isAction()    ? 0
+                                      : parameter.isPerBand() ? kMaxBands
+                                                              : parameter.instances({});
             for (Target target{&parameter, 0}; target.band < count; ++target.band) {
                 made.entries.push_back({target, target.address()});
             }
@@ -27,7 +29,7 @@ AddressBook::Id AddressBook::idOf(const Target& target) const {
 
 std::vector<AddressBook::Id> AddressBook::select(std::string_view pattern) const {
     if (const Parameter* exact = findParameter(pattern); exact != nullptr && !exact->isAction()) {
-        return {idOf(resolveAddress(pattern, kMaxBands).front())};
+        return {idOf(resolveAddress(pattern, {}).front())};
     }
     const std::string_view branch = pattern.substr(0, pattern.size() - (pattern.ends_with('/') ? 1 : 0));
     const Pattern matcher(branch);

@@ -67,6 +67,12 @@ Arguments Values::readMeter(const Parameter& parameter, Seconds interval, Instan
     if (const auto meter = liveMeterOf(parameter)) {
         keepRunning(parameter, interval);
         levelsDb = metering.levelsDb(*meter, since);
+    } else if (parameter.address != "/meter/reduction") {
+        const OutputLevels levels = outputs.since(since);
+        const bool isSplits = parameter.address == "/meter/splits";
+        levelsDb = isSplits ? levels.peaks : levels.limiterGains;
+        if (isSplits && !levelsDb.empty()) levelsDb.erase(levelsDb.begin());
+        for (float& level : levelsDb) level = std::max<float>(kLiveFloorDb, amplitudeToDb(level));
     } else {
         levelsDb = engine.gateGains();
         // The gate is off, or has yet to follow a new layout.

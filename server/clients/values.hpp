@@ -6,6 +6,7 @@
 #include "protocol/control/controller.hpp"
 #include "server/clients/host.hpp"
 #include "server/clients/metering.hpp"
+#include "server/clients/output_watch.hpp"
 #include "server/clients/overload_watch.hpp"
 
 namespace bandsplit {
@@ -18,10 +19,12 @@ struct Values {
     const Host& host;
     Metering& metering;
     const OverloadWatch& overload;
+    const OutputWatch& outputs;
 
     std::size_t bands() const { return controller.settings()->layout.bands(); }
-    /// False for a band, or the edge of one, that the layout does not have.
-    bool exists(const Target& target) const { return target.band + (target.parameter->betweenBands ? 1 : 0) < bands(); }
+    Counts counts() const { return {bands(), controller.format().splits, controller.format().channels}; }
+    /// False for a band, an edge, a split or a channel that there is not.
+    bool exists(const Target& target) const { return target.band < target.parameter->instances(counts()); }
     /// Empty if it has none. A meter is started by this, and has none at first.
     Arguments read(const Target& target) const;
     /// A meter, for a reader that comes back after `interval` and was last here at `since`.

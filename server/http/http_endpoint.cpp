@@ -210,7 +210,7 @@ HttpSite makeSite(const EndpointContext& context) {
     Dispatcher& dispatcher = context.dispatcher;
     QuerySource source{.name = context.daemonName,
                        .oscPort = context.options.oscPort,
-                       .bands = [&dispatcher] { return dispatcher.bands(); },
+                       .counts = [&dispatcher] { return dispatcher.counts(); },
                        .read = [&dispatcher](const Target& target) { return dispatcher.read(target); }};
     const SiteGuard guard(boost::asio::ip::host_name(), context.options.access);
     return {Router(guard, std::move(source)), dispatcher};

@@ -102,8 +102,9 @@ QueryJson rangeAsJson(const Parameter& parameter) {
 QueryJson describeTarget(const QuerySource& source, const Target& target, const std::string& address) {
     const Parameter& parameter = *target.parameter;
     const Arguments values = parameter.isAction() ? Arguments{} : source.read(target);
+    const bool isOff = parameter.mayBeOff && values == Arguments{std::string("off")};
     QueryJson node{{"FULL_PATH", address},
-                   {"TYPE", typeTags(parameter, values.size())},
+                   {"TYPE", isOff ? "s" : typeTags(parameter, values.size())},
                    {"ACCESS", (parameter.isAction() ? 0 : kReadable) | (parameter.isWritable() ? kWritable : 0)},
                    {"DESCRIPTION", parameter.description}};
     if (!values.empty()) node["VALUE"] = valuesAsJson(parameter, values);
@@ -136,10 +137,11 @@ QueryJson& placeInTree(QueryJson& top, std::string_view path, const std::string&
 
 /// `path` has no closing slash, so the root's is empty. Null if there is no such node.
 QueryJson describeBranch(const QuerySource& source, std::string_view path) {
-    const std::size_t bands = std::max(source.bands(), kMinListedBands);
+    const Counts counts = source.counts();
+    const std::size_t bands = std::max(counts.bands, kMinListedBands);
     QueryJson top;
     for (const Parameter& parameter : parameterTable()) {
-        for (std::size_t band = 0; band < (parameter.isPerBand() ? bands : 1); ++band) {
+        for (std::size_t band = 0; band < (parameter.isPerBand() ? bands : parameter.instances(counts)); ++band) {
             const Target target{&parameter, band};
             const std::string address = target.address();
             if (address.starts_with(path) && (address.size() == path.size() || address[path.size()] == '/')) {

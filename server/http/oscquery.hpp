@@ -18,7 +18,7 @@ inline constexpr std::size_t kMinListedBands = 32;
 struct QuerySource {
     std::string name;
     std::optional<std::uint16_t> oscPort;
-    std::function<std::size_t()> bands;
+    std::function<Counts()> counts;
     /// Empty if the target has no value at present.
     std::function<Arguments(const Target&)> read;
 };

@@ -103,6 +103,7 @@ void declareDaemonFlags(CLI::App& app, DaemonOptions& options, DaemonFlags& flag
     single("--state-dir", flags.stateDir, "DIR",
            "Where settings and saved presets live [~/.local/state/bandsplit/NAME]");
     app.add_flag("--no-state", flags.noState, "Read and write no state");
+    single("--default-preset", options.defaultPreset, "NAME|FILE", "Applied while there is no saved state");
     single("--preset", options.preset, "NAME|FILE", "Applied after the saved state, and again on SIGHUP");
     repeated("--set", options.setLines, "LINE", "Applied after the preset, such as '/band/3/gain -6'; repeats");
     repeated("--feedback", options.network.feedback, "HOST:PORT",

@@ -17,6 +17,7 @@ struct DaemonOptions {
     bool announces = true;
     std::filesystem::path stateFolder;  // empty for none
     std::filesystem::path wisdomFile;   // empty for none
+    std::string defaultPreset;
     std::string preset;
     std::vector<std::string> setLines;
     LogLevel logLevel = LogLevel::info;

@@ -46,6 +46,16 @@ void replaceFile(const fs::path& path, std::string_view contents) {
     throw fileFailure("write", path, cause);
 }
 
+void removeFile(const fs::path& path) {
+    if (unlink(path.c_str()) != 0 && errno != ENOENT) throw fileFailure("delete", path);
+}
+
+void renameFile(const fs::path& path, const fs::path& newPath) {
+    const int descriptor = open(path.c_str(), O_RDONLY | O_CLOEXEC);
+    const int cause = descriptor < 0 ? errno : syncAndRename(descriptor, path, newPath);
+    if (cause != 0) throw fileFailure("rename", path, cause);
+}
+
 fs::path setFileAside(const fs::path& path, const std::string& label) {
     for (int number = 1;; ++number) {
         fs::path aside = path.string() + "." + label + "-" + std::to_string(number);

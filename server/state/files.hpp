@@ -14,6 +14,10 @@ std::optional<std::string> readFileIfPresent(const std::filesystem::path& path);
 /// After a failure, a kill or a power cut, the file is the old one or the new one, whole. Creates its folder.
 void replaceFile(const std::filesystem::path& path, std::string_view contents);
 
+/// It is no error if the file is gone already.
+void removeFile(const std::filesystem::path& path);
+void renameFile(const std::filesystem::path& path, const std::filesystem::path& newPath);
+
 /// Renames the file to PATH.LABEL-N, with the first N that is free, and returns that.
 std::filesystem::path setFileAside(const std::filesystem::path& path, const std::string& label);
 

@@ -26,9 +26,15 @@ Settings savedSettings(StateStore& store, const StreamFormat& format, const Pres
     return settings;
 }
 
-Settings withFlags(const Settings& saved, const DaemonOptions& options, const PresetLibrary& presets) {
+Settings withFlags(const Settings& saved, const DaemonOptions& options, const PresetLibrary& presets,
+                   StateStore::Found found) {
     StreamFormat format = options.audio.format;
-    Settings settings = settingsFromFlags(saved, options.preset, options.setLines, format, presets);
+    // A wrong --default-preset is a mistake even while it is not used.
+    const Settings byDefault = settingsFromFlags({}, options.defaultPreset, {}, format, presets);
+    Settings settings =
+        settingsFromFlags(found == StateStore::Found::state ? saved : byDefault, options.preset, {}, format, presets);
+    if (found == StateStore::Found::unusableState && format.splits > 0) settings.masterMute = true;
+    settings = settingsFromFlags(std::move(settings), "", options.setLines, format, presets);
     try {
         checkLimits(settings, &saved, {format, 0, Pace::offline});
         format.rateHz = std::min(format.rateHz, kKindestRateHz);
@@ -41,12 +47,22 @@ Settings withFlags(const Settings& saved, const DaemonOptions& options, const Pr
 
 }  // namespace
 
+std::string startingPresetName(const StateStore& store, const DaemonOptions& options, const PresetLibrary& presets) {
+    const bool usesDefault = options.preset.empty() && store.found() != StateStore::Found::state;
+    return presets.nameOf(usesDefault ? options.defaultPreset : options.preset);
+}
+
 Settings startingSettings(StateStore& store, const DaemonOptions& options, const PresetLibrary& presets) {
     Settings saved = savedSettings(store, options.audio.format, presets);
     try {
-        return withFlags(saved, options, presets);
+        Settings settings = withFlags(saved, options, presets, store.found());
+        if (store.found() == StateStore::Found::unusableState && options.audio.format.splits > 0 && settings.masterMute)
+            logLine(
+                LogLevel::error,
+                "starting muted, since the saved crossover and trims are lost: check them, then send /master/mute 0");
+        return settings;
     } catch (const std::runtime_error& error) {
-        withFlags({}, options, presets);  // throws if the flags are wrong by themselves
+        withFlags({}, options, presets, StateStore::Found::nothing);  // throws if the flags are wrong by themselves
         logLine(
             LogLevel::error,
             std::string("--preset and --set are left out, as they do not go with the saved settings: ") + error.what());

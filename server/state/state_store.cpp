@@ -44,6 +44,12 @@ StateStore::~StateStore() {
 }
 
 PresetLibrary StateStore::withSavedPresets(PresetLibrary library) const {
+    std::error_code unknown;
+    for (const std::string& name : library.names()) {
+        // While nothing can be written, a preset without a file is the only copy.
+        if (status() == "ok" && !std::filesystem::exists(savedPresetPath(folder_, name), unknown) && !unknown)
+            library.remove(name);
+    }
     for (const std::string& problem : addSavedPresets(library, folder_)) {
         logLine(LogLevel::warning, "left out the preset " + problem);
     }
@@ -59,10 +65,12 @@ Settings StateStore::restore(const StreamFormat& format, const PresetLibrary& pr
         Settings settings = bytes ? settingsFromPreset(parseState(*bytes, path), format, presets) : Settings();
         checkSettings(settings);
         if (bytes) logLine(LogLevel::info, "restored the settings from " + path.string());
+        if (bytes) found_ = Found::state;
         if (bytes) written_ = formatSettings(settings);
         return settings;
     } catch (const std::exception& error) {
         logLine(LogLevel::error, std::string("cannot restore the settings: ") + error.what());
+        found_ = Found::unusableState;
         asideLabel_ = !bytes ? "unreadable" : isNewerFormat(*bytes) ? "newer" : "damaged";
         return {};
     }
@@ -71,8 +79,9 @@ Settings StateStore::restore(const StreamFormat& format, const PresetLibrary& pr
 void StateStore::keep(const std::shared_ptr<const Settings>& settings, Instant now) {
     if (folder_.empty()) return;
     newest_ = settings;
-    if (posted_ == newest_ && (now - lastPosted_ < kStateRetry || status() == "ok")) return;
-    if (thread_.unfinished() > 0 || !pace_.admits(now)) return;
+    if (posted_ == newest_ && now - lastPosted_ < kStateRetry) return;
+    // Looking whether the file is still there does not hold up the next change.
+    if (thread_.unfinished() > 0 || (posted_ != newest_ && !pace_.admits(now))) return;
     posted_ = newest_;
     lastPosted_ = now;
     thread_.post([this, settings] { writeState(*settings); });
@@ -80,7 +89,8 @@ void StateStore::keep(const std::shared_ptr<const Settings>& settings, Instant n
 
 void StateStore::writeState(const Settings& settings) {
     std::string text = formatSettings(settings);
-    if (text == written_ && status() == "ok") return;
+    std::error_code unknown;
+    if (text == written_ && status() == "ok" && std::filesystem::exists(folder_ / kStateFileName, unknown)) return;
     try {
         if (!asideLabel_.empty() && std::filesystem::exists(folder_ / kStateFileName)) {
             const std::filesystem::path aside = setFileAside(folder_ / kStateFileName, asideLabel_);
@@ -96,11 +106,22 @@ void StateStore::writeState(const Settings& settings) {
 }
 
 std::shared_future<void> StateStore::savePreset(const std::string& name, std::string text) {
+    return postPresetWork([this, name, text = std::move(text)] { write(savedPresetPath(folder_, name), text); });
+}
+
+std::shared_future<void> StateStore::movePreset(const std::string& name, const std::string& newName) {
+    return postPresetWork([this, name, newName] {
+        const std::filesystem::path path = savedPresetPath(folder_, name);
+        newName.empty() ? removeFile(path) : renameFile(path, savedPresetPath(folder_, newName));
+    });
+}
+
+std::shared_future<void> StateStore::postPresetWork(std::function<void()> work) {
     if (thread_.unfinished() >= kMaxWaitingWrites)
         throw std::runtime_error("too many presets are waiting for the disk");
-    const auto task = std::make_shared<std::packaged_task<void()>>([this, name, text = std::move(text)] {
+    const auto task = std::make_shared<std::packaged_task<void()>>([this, work = std::move(work)] {
         try {
-            if (!folder_.empty()) write(savedPresetPath(folder_, name), text);
+            if (!folder_.empty()) work();
         } catch (const std::runtime_error& error) {
             logLimited(LogLevel::error, error.what());
             throw;

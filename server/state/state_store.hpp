@@ -7,6 +7,7 @@
 #include <optional>
 #include <string>
 
+#include "engine/settings.hpp"
 #include "protocol/presets/presets.hpp"
 #include "server/process/job_thread.hpp"
 #include "server/process/rate_limit.hpp"
@@ -25,19 +26,26 @@ public:
 
     // These two wait for the disk.
 
-    /// The library with the saved presets added. A file that cannot be used is logged and left out. Any thread.
+    /// The library with the saved presets added, less those whose file is gone. A file that cannot be used is logged
+    /// and left out. Any thread.
     PresetLibrary withSavedPresets(PresetLibrary library) const;
     /// The defaults if there is no state. One that is damaged or too new is set aside. Call it before any write.
     Settings restore(const StreamFormat& format, const PresetLibrary& presets);
 
+    /// What restore() has found.
+    enum class Found { nothing, state, unusableState };
+    Found found() const { return found_; }
     /// Has the state that was restored set aside under this label, in place of being overwritten. Call it before any
     /// write.
     void spareState(std::string label) { asideLabel_ = std::move(label); }
 
-    /// Call this after each change, and a few times a second. Writes are spaced, and the newest settings win.
+    /// Call this after each change, and a few times a second. Writes are spaced, and the newest settings win. A state
+    /// that has been deleted is written again.
     void keep(const std::shared_ptr<const Settings>& settings, Instant now);
     /// Throws std::runtime_error if too many are waiting for the disk.
     std::shared_future<void> savePreset(const std::string& name, std::string text);
+    /// An empty `newName` deletes it.
+    std::shared_future<void> movePreset(const std::string& name, const std::string& newName);
     /// Runs other work that waits for the disk, after the writes so far.
     void post(std::function<void()> job) { thread_.post(std::move(job)); }
 
@@ -45,11 +53,13 @@ public:
     std::string status() const;
 
 private:
+    std::shared_future<void> postPresetWork(std::function<void()> work);
     void writeState(const Settings& settings);
     void write(const std::filesystem::path& path, const std::string& text);
     void setFailure(const std::string& failure);
 
     const std::filesystem::path folder_;
+    Found found_ = Found::nothing;
     std::shared_ptr<const Settings> newest_;
     std::shared_ptr<const Settings> posted_;
     Instant lastPosted_;

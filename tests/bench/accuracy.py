@@ -13,6 +13,8 @@ BUILD = Path(os.environ.get("BANDSPLIT_BUILD", Path(__file__).resolve().parents[
 RATE = 48000
 TIME = np.arange(2 * RATE) / RATE
 TONE = 10 ** (-12 / 20) * np.sin(2 * np.pi * 1000 * TIME)
+# So that a real filter runs. The tone is in band 6, and a constant in band 1.
+UNEQUAL = "/band/{2,4,8,10}/gain -2\n"
 
 
 def render(audio, script, splits=0):
@@ -29,7 +31,11 @@ def peak_db(audio):
 
 def click_db(script):
     highpass = signal.firwin(257, 3000, window=("kaiser", 16), pass_zero=False, fs=RATE)
-    return peak_db(np.convolve(render(TONE, script)[0], highpass, "same")[RATE // 2 : -RATE // 2])
+    return peak_db(
+        np.convolve(render(TONE, UNEQUAL * ("/layout/edges" not in script) + script)[0], highpass, "same")[
+            RATE // 2 : -RATE // 2
+        ]
+    )
 
 
 def main():
@@ -38,6 +44,9 @@ def main():
     main_output, *splits = render(noise, moves + "1 /ramp /band/9/edge 1200 0.5", splits=8)
     print(f"equal gains, main output - input: {np.abs(main_output - noise).max():g}")
     print(f"equal gains, sum of 8 splits - input: {peak_db(sum(splits) - noise):.0f} dBFS")
+
+    main_output, *splits = render(noise, UNEQUAL + moves + "1 /ramp /band/9/edge 1200 0.5", splits=8)
+    print(f"unequal gains, sum of 8 splits - main output: {peak_db(sum(splits) - main_output):.0f} dBFS")
 
     steps = {
         "gain": "1.0001 /band/6/gain 6",
@@ -51,7 +60,8 @@ def main():
     stream = "".join(f"{1 + 0.005 * step:.3f} /band/6/gain {abs(step - 12) - 12}\n" for step in range(25))
     print(f"1 dB steps 5 ms apart: {click_db(stream):.0f} dBFS above 4 kHz")
 
-    gains = render(np.ones(len(TIME)), "0.5 /ramp /band/*/gain -60 1")[0]
+    ramp = "0.5 /ramp /band/[135679]/gain -60 1\n0.5 /ramp /band/{2,4,8,10}/gain -62 1"
+    gains = render(np.ones(len(TIME)), UNEQUAL + ramp)[0] / render(np.ones(len(TIME)), UNEQUAL)[0]
     error = (gains / 10 ** (-3 * np.clip(TIME - 0.5, 0, 1)) - 1)[RATE // 2 : 3 * RATE // 2]
     print(f"60 dB/s ramp: ripple {20 * np.log10(error.std()):.0f} dBc RMS, at most {peak_db(error):.0f} dBc off")
 

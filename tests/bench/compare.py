@@ -187,11 +187,25 @@ def gate():
     report("8 gated bands / LSP multiband gate", ours["ns"], theirs["ns"], "ns", 0.15)
 
 
+def lsp_crossover(ways):
+    return lsp("crossover_stereo", *(f"frs_{n}={int(n < ways)}" for n in range(1, 8)), "crv=0", "flt=0", *NO_ANALYZERS)
+
+
 def splits():
-    bands = [f"frs_{band}=1" for band in range(1, 8)]
-    peer = lsp("crossover_stereo", *bands, "crv=0", "flt=0", *NO_ANALYZERS)
-    ours, theirs = medians(engine(EIGHT_BANDS + ZIGZAG, splits=8), peer)
+    ours, theirs = medians(engine(EIGHT_BANDS + ZIGZAG, splits=8), lsp_crossover(8))
     report("8 splits / LSP crossover", ours["ns"], theirs["ns"], "ns", 0.7)
+
+
+def speakers():
+    limited = engine("/limiter/enable 1\n/master/gain 10\n/master/ceiling -10\n")
+    x42 = ["http://gareus.org/oss/lv2/dpl#stereo", 64, 20, "truepeak=1", "gain=10", "threshold=-10"]
+    ours, theirs = medians(limited, lambda: json.loads(output_of(BUILD / "bench/lv2", *x42)))
+    report("limiter, with the flat engine / x42 true-peak", ours["ns"], theirs["ns"], "ns", 0.5)
+    ours, eight, three = medians(
+        engine(THIRDS + "/crossover/edges 250 2500\n", splits=3), lsp_crossover(8), lsp_crossover(3)
+    )
+    report("three ways under 31 bands / LSP crossover", ours["ns"], eight["ns"], "ns", 0.6)
+    report("  / the same with only three ways in use", ours["ns"], three["ns"], "ns", None)
 
 
 def denoise():
@@ -252,12 +266,17 @@ def daemon():
     run_script("daemon.py")
 
 
+def file_commands():
+    run_script("file_commands.py")
+
+
 def pings():
     run_script("busy_control.py")
 
 
 def main():
-    rows = [equalizer, drags, ramps, cost, gate, splits, denoise, long_filter, channels, files, scripts, daemon, pings]
+    rows = [equalizer, drags, ramps, cost, gate, splits, speakers, denoise, long_filter, channels, files, scripts]
+    rows += [file_commands, daemon, pings]
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
         os.environ["XDG_STATE_HOME"] = os.environ["XDG_CACHE_HOME"] = folder

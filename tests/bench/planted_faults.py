@@ -64,7 +64,12 @@ FAULTS = [
     ("work ahead sees too new input", "live/frame_core.cpp", r"hideNewest\(offset \+ frames\)", "hideNewest(0)"),
     ("work ahead survives a restart", "convolve/convolver.cpp", r"\+\+hopNumber_;  //", "//"),
     ("the master misses the splits", "live/core.cpp", r"mixer_.master\(\).processSplit\([^;]*;", ""),
-    ("the bypass is a sample early", "live/core.cpp", r"geometry_.latency\(\)\)", "geometry_.latency() - 1)"),
+    (
+        "the bypass is a sample early",
+        "live/core.cpp",
+        r"geometry_.filterLatency\(\)\)",
+        "geometry_.filterLatency() - 1)",
+    ),
     (
         "slow bands are read once",
         "dynamics/detail/band_powers.cpp",

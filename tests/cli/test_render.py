@@ -117,3 +117,16 @@ def test_design_tells_unresolved_and_idle_bands(bandsplit):
     assert [band["resolved"] for band in bands] == [False] * 8 + [True] * 20 + [False] * 3
     assert bands[0]["needed_taps"] == 65535 and bands[-1]["idle"]
     assert "needs /engine/taps 65535" in bandsplit("design", "--preset", "eq31").stdout
+
+
+@pytest.mark.parametrize("switch,word", [("bypass", "a plain copy"), ("mute", "silent")])
+def test_a_preset_that_was_saved_bypassed_or_muted_gets_a_warning(bandsplit, tmp_path, noise, switch, word):
+    (tmp_path / "saved.preset").write_text(f"/band/6/gain -6\n/master/{switch} 1\n")
+    command = ["render", "in.wav", "out.wav", "--preset", "saved.preset"]
+    assert word in bandsplit(*command).stderr
+    assert bandsplit(*command, "--set", f"/master/{switch} 0").stderr == ""
+
+
+def test_split_says_that_it_leaves_out_the_rig(bandsplit, noise):
+    assert "limiter" in bandsplit("split", "in.wav", "bands", "--set", "/limiter/enable 1").stderr
+    assert bandsplit("split", "in.wav", "bands", "--preset", "crossover").stderr == ""

@@ -43,6 +43,12 @@ Settings randomSettings(std::mt19937& random, int turn) {
     settings.gate.adapt = random() % 2 == 0;
     settings.gate.law = random() % 2 == 0 ? GateLaw::wiener : GateLaw::expander;
     if (settings.hop == 1) std::tie(settings.gate.law, settings.gate.adapt) = std::pair(GateLaw::expander, false);
+    settings.rig.limiter = turn / 20 % 2 == 1;
+    settings.rig.ceilingDb = -static_cast<float>(random() % 30);
+    if (settings.hop > 1 && random() % 2 == 0)
+        settings.rig.crossoverEdgesHz = {static_cast<float>(900 + random() % 900)};
+    settings.rig.splits[0] = {.gainDb = -3, .delayMs = 0.37F * static_cast<float>(random() % 9)};
+    settings.rig.channels[1].invert = random() % 2 == 0;
     return settings;
 }
 

@@ -7,11 +7,6 @@ if(NOT BANDSPLIT_FUZZ)
     return()
 endif()
 
-# No parser reaches the real-time path, which is slow to compile under the sanitizers.
-file(GLOB unreached ${PROJECT_SOURCE_DIR}/engine/core/*.cpp
-     ${PROJECT_SOURCE_DIR}/engine/gate/*.cpp ${PROJECT_SOURCE_DIR}/engine/engine.cpp ${PROJECT_SOURCE_DIR}/protocol/offline_host.cpp)
-list(FILTER unreached EXCLUDE REGEX "/noise_(profile|learner)\\.cpp$")
-set_source_files_properties(${unreached} TARGET_DIRECTORY bandsplit_engine bandsplit_protocol PROPERTIES HEADER_FILE_ONLY ON)
 target_compile_options(bandsplit_protocol PRIVATE -Og)
 target_compile_definitions(bandsplit_engine PRIVATE HWY_COMPILE_ONLY_STATIC)
 

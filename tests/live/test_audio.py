@@ -7,11 +7,13 @@ import numpy as np
 import pytest
 
 from harness import Rig, level_db, noise, peak_db, sine, wait_until
+from harness.rig import BASS_BOOST
 
 LATENCY = 4351
 
 
-def test_the_delay_is_the_latency_told_to_jack(jack, daemon, start_rig):
+def test_the_delay_is_the_latency_told_to_jack(jack, start_daemon, start_rig):
+    daemon = start_daemon(*BASS_BOOST)
     jack.run("jack_connect", "system:capture_1", "bandsplit:in_1")  # it is silent, but has a latency
     jack.run("jack_connect", "bandsplit:out_1", "system:playback_1")
     capture, playback = jack.latency("system:capture_1", "capture")[1], jack.latency("system:playback_1", "playback")[1]
@@ -20,7 +22,7 @@ def test_the_delay_is_the_latency_told_to_jack(jack, daemon, start_rig):
         daemon.osc.set("/engine/taps", taps)
         assert daemon.osc.get("/engine/latency") == latency
         start = rig.frames + 2 * LATENCY
-        assert rig.delay_error_db(latency, start, start + 9600) < -120
+        rig.assert_delay_with_bass_boost(latency, start, start + 9600)
         jack.wait_for_latency("bandsplit:out_1", "capture", capture + latency)
         jack.wait_for_latency("bandsplit:in_1", "playback", playback + latency)
 

@@ -9,13 +9,14 @@ import numpy as np
 import pytest
 
 from harness import Rig, level_db, noise, sine, wait_until
+from harness.rig import BASS_BOOST
 
 
-def assert_pure_delay(daemon, rig, frames=9600):
+def assert_delay(daemon, rig, frames=9600):
     latency = daemon.osc.get("/engine/latency")
     daemon.osc.sync()
     start = rig.frames + 2 * latency + 2048
-    assert rig.delay_error_db(latency, start, start + frames) < -120
+    rig.assert_delay_with_bass_boost(latency, start, start + frames)
     return latency
 
 
@@ -62,22 +63,24 @@ def test_it_rejoins_a_server_that_stops_again_and_again(jack, daemon):
     wait_until(lambda: daemon.log.count("joined JACK") == 41)
 
 
-def test_it_follows_the_period(jack, daemon, start_rig):
+def test_it_follows_the_period(jack, start_daemon, start_rig):
+    daemon = start_daemon(*BASS_BOOST)
     rig = start_rig(daemon, noise())
     for period in (100, 4096, 32):
         jack.run("jack_bufsize", period)
         daemon.osc.wait_for("/status/period", period)
-        assert assert_pure_delay(daemon, rig) == 4351
+        assert assert_delay(daemon, rig) == 4351
 
 
-def test_the_latency_stays_after_an_xrun(daemon, start_rig):
+def test_the_latency_stays_after_an_xrun(start_daemon, start_rig):
+    daemon = start_daemon(*BASS_BOOST)
     rig = start_rig(daemon, noise())
     xruns = daemon.osc.get("/status/xruns")
     daemon.process.send_signal(signal.SIGSTOP)
     time.sleep(0.3)
     daemon.process.send_signal(signal.SIGCONT)
     wait_until(lambda: daemon.osc.get("/status/xruns") > xruns)
-    assert assert_pure_delay(daemon, rig) == 4351
+    assert assert_delay(daemon, rig) == 4351
 
 
 def test_it_answers_and_stops_while_jack_is_frozen(jack, daemon):
@@ -131,12 +134,12 @@ def test_splits_are_connected_by_flag_whenever_their_ports_appear(jack, start_da
 
 
 def test_it_connects_ports_whenever_they_appear(jack, start_daemon):
-    daemon = start_daemon("--connect-in", "player:*", "--connect-out", "recorder:3,recorder:4")
+    daemon = start_daemon("--connect-in", "player:*", "--connect-out", "recorder:3,recorder:4", *BASS_BOOST)
     for _ in range(2):
         rig = Rig(jack.env, noise(), [], ["system:capture_1"] * 2)
         try:
             wait_until(lambda: all(jack.connections()[port] for port in daemon.ports("in") + daemon.ports("out")))
-            assert_pure_delay(daemon, rig)
+            assert_delay(daemon, rig)
         finally:
             rig.stop()
 

@@ -12,7 +12,7 @@ class Control : public testing::Test {
 protected:
     void send(const std::string& line) { controller.apply(std::vector{lineMessage(line)}, 1); }
     std::string get(const std::string& address) const {
-        const Target target = resolveAddress(address, controller.settings()->bands.size()).at(0);
+        const Target target = resolveAddress(address, {.bands = controller.settings()->bands.size()}).at(0);
         return formatLine({"", controller.read(target)}).substr(1);
     }
     double number(const std::string& address) const { return std::stod(get(address)); }
@@ -109,9 +109,22 @@ TEST_F(Control, TriggersIgnoreZeroAndPatterns) {
 TEST_F(Control, ABuiltInPresetKeepsTheMasterGain) {
     send("/master/gain -30");
     send("/band/1/gain 9");
-    for (const std::string& name : builtInPresets().names()) send("/preset/load " + name);
+    for (const std::string& name : builtInPresets().names()) {
+        send("/preset/load " + name);
+        send("/crossover/keep 0");
+    }
     send("/preset/load EQ31");
     EXPECT_EQ(*controller.settings(), settingsFrom("/master/gain -30\n/layout/name third-octave"));
+}
+
+TEST_F(Control, AWidePatternSparesTheRigAndTheMasterFader) {
+    for (const char* line : {"/master/gain -30", "/output/1/gain -3", "/master/* 0", "/*/*/gain 2", "/*/enable 1"})
+        send(line);
+    EXPECT_EQ(number("/master/gain"), 0);
+    EXPECT_EQ(number("/master/ceiling"), -1);
+    EXPECT_EQ(number("/output/1/gain"), -3);
+    EXPECT_EQ(number("/band/1/gain"), 2);
+    EXPECT_FALSE(controller.settings()->rig.limiter);
 }
 
 TEST_F(Control, ReadsFollowARampAndAnEdgeMovesInOctaves) {

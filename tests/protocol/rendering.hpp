@@ -53,6 +53,13 @@ inline Signal render(const std::string& script, const Signal& input, const Rende
     return renderOutputs(script, input, how)[0];
 }
 
+inline Signal sumOfSplits(const std::vector<Signal>& outputs) {
+    Signal sum(outputs[0].size());
+    for (std::size_t split = 1; split < outputs.size(); ++split)
+        std::ranges::transform(sum, outputs[split], sum.begin(), std::plus());
+    return sum;
+}
+
 /// So that a real filter runs, and not a plain copy. A constant is in band 1, and passes at about 0 dB.
 inline const std::string kUnequalGains = "/band/*[02468]/gain -2\n";
 

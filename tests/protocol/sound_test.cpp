@@ -21,12 +21,20 @@ Signal filteredDirectly(const std::string& lines, Signal input) {
     return {output.begin() + static_cast<std::ptrdiff_t>(filter.size() / 2), output.end()};
 }
 
-Signal sumOfSplits(const std::vector<Signal>& outputs) {
-    Signal sum(outputs[0].size());
-    for (std::size_t split = 1; split < outputs.size(); ++split) {
-        for (std::size_t n = 0; n < sum.size(); ++n) sum[n] += outputs[split][n];
+TEST(Sound, BandsThatRampAtDifferentSpeedsEachFollowTheirOwnLine) {
+    std::string script = "/layout/name uniform:12\n/layout/softness 0\n/engine/window kaiser:130\n";
+    const auto targetDb = [](int band) { return (band % 2 == 0 ? 1 : -1) * (6 + band); };
+    for (int band = 1; band <= 12; ++band)
+        script += "0 /ramp /band/" + std::to_string(band) + "/gain " + std::to_string(targetDb(band)) + " 0.2\n";
+    const Layout layout = settingsFrom("/layout/name uniform:12").layout;
+    for (const int band : {2, 5, 6, 9}) {
+        const Signal gains = toneGains(script, (layout.edgesHz[band - 2] + layout.edgesHz[band - 1]) / 2, 9000);
+        double worst = 0;
+        for (std::size_t n = 600; n < gains.size(); ++n)
+            worst = std::max(
+                worst, std::abs(gains[n] / std::pow(10, targetDb(band) * static_cast<double>(n) / 9600 / 20) - 1));
+        EXPECT_LT(20 * std::log10(worst), -74) << band;
     }
-    return sum;
 }
 
 // A flat main output skips the convolver, so the splits are what show that the bands themselves sum to a delay.
@@ -41,9 +49,10 @@ TEST(Sound, EqualGainsGiveTheDelayedInputWhileLayoutsChange) {
     for (const Rendering& how : cases) {
         const Signal input = noise(static_cast<std::size_t>(how.rateHz / 4), 1, 1);
         const std::vector<Signal> outputs = renderOutputs(script, input, how);
-        EXPECT_LT(differenceDb(outputs[0], input), -120) << how.rateHz;
+        EXPECT_LT(differenceDb(outputs[0], input), -135) << how.rateHz;
         EXPECT_LT(differenceDb(sumOfSplits(outputs), input), -120) << how.rateHz;
     }
+    EXPECT_EQ(render("0.01 /ramp /band/6/edge 1200 0.1", noise(9000)), noise(9000));
 }
 
 TEST(Sound, TheOutputIsTheConvolutionWithTheBanksFilter) {

@@ -3,6 +3,7 @@
 #include <random>
 
 #include "engine/noise/noise_profile.hpp"
+#include "protocol/presets/saved_presets.hpp"
 #include "protocol/text/quantity.hpp"
 #include "protocol/text/settings_text.hpp"
 #include "tests/protocol/rendering.hpp"
@@ -109,15 +110,18 @@ TEST(Text, AnyStringSurvivesALine) {
 
 /// Sets every number and switch in the table to something at random.
 void scramble(Controller& controller, std::mt19937& random) {
-    for (const Target& target : resolveAddress("/*/*/*", controller.settings()->bands.size())) {
+    for (const Target& target : resolveAddress("/*/*/*", {controller.settings()->bands.size(), kMaxSplits, 1})) {
         const Parameter& row = *target.parameter;
+        if (row.isRig && row.role == Role::view) continue;
         const double value = std::uniform_real_distribution(row.lowest, row.highest)(random);
         if (!row.betweenBands)
             controller.apply(
                 std::vector<Message>{{target.address(), {row.type == Type::number ? value : std::round(value)}}}, 1);
     }
     for (const Parameter& row : parameterTable()) {
-        if (row.role != Role::setting || (row.type != Type::number && row.type != Type::toggle)) continue;
+        if (row.address == "/layout/sharp" && controller.settings()->layout.weights) continue;
+        if (row.role != Role::setting || row.isNumbered() || (row.type != Type::number && row.type != Type::toggle))
+            continue;
         controller.apply(std::vector<Message>{{std::string(row.address),
                                                {std::uniform_real_distribution(row.lowest, row.highest)(random)}}},
                          1);
@@ -149,8 +153,15 @@ TEST(Text, SavedSettingsComeBackWholeOverAnyOthers) {
 }
 
 TEST(Text, PresetNamesAreNeverPaths) {
-    EXPECT_EQ(PresetLibrary::checkSaveName("My Room-2.b"), "my room-2.b");
-    for (const char* name : {"", "../x", "a/b", ".hidden", "eq", "a\nb"})
+    for (const char* name :
+         {"My Room-2.b", "../x", "/etc/passwd", "a/b", ".hidden", "..", "%2F", "Björk – live (v2)"}) {
+        EXPECT_NO_THROW(PresetLibrary::checkSaveName(name));
+        const std::filesystem::path path = savedPresetPath("/state", name);
+        EXPECT_EQ(path.lexically_normal().parent_path(), "/state/presets") << name;
+        EXPECT_FALSE(path.filename().string().starts_with('.')) << name;
+    }
+    EXPECT_NE(savedPresetPath("/state", "%2F"), savedPresetPath("/state", "/"));
+    for (const char* name : {"", " ", "eq", "EQ", "a\nb", "\xff"})
         EXPECT_THROW(PresetLibrary::checkSaveName(name), std::invalid_argument) << name;
 }
 

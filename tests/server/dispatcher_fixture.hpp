@@ -83,6 +83,9 @@ public:
     std::shared_future<void> savePreset(const std::string& /*name*/, std::string /*text*/) override {
         return disk.get_future();
     }
+    std::shared_future<void> movePreset(const std::string& /*name*/, const std::string& /*newName*/) override {
+        return {};
+    }
 
     Instant time{std::chrono::hours(1)};
     bool onJack = true;

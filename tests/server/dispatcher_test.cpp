@@ -88,16 +88,17 @@ TEST_F(DispatcherTest, ATimedChangeIsRefusedToItsSenderWhenItsTimeComes) {
 }
 
 TEST_F(DispatcherTest, ASubscriberGetsPresentValuesThenChangesButNoEcho) {
-    EXPECT_EQ(ann.say("/subscribe /master"), (Lines{"/master/gain 0", "/master/mute 0", "/master/bypass 0"}));
+    EXPECT_EQ(ann.say("/subscribe /master"), (Lines{"/master/gain 0", "/master/fader 0.5", "/master/mute 0",
+                                                    "/master/bypass 0", "/master/ceiling -1"}));
     bob.say("/master/mute 1");
-    ann.say("/master/gain -0.1");
+    ann.say("/master/gain -12");
     ann.sayBundle(kOneSecondIn, {{"/master/bypass", {1}}});
     play(1.2);
-    EXPECT_EQ(ann.take(), Lines{"/master/mute 1"});
+    EXPECT_EQ(ann.take(), (Lines{"/master/fader 0.25", "/master/mute 1"}));
     // Back to the value that was last sent to her, which is no longer the one that she shows.
     bob.say("/master/gain 0");
     play(0.1);
-    EXPECT_EQ(ann.take(), Lines{"/master/gain 0"});
+    EXPECT_EQ(ann.take(), (Lines{"/master/gain 0", "/master/fader 0.5"}));
     ann.say("/unsubscribe /master");
     bob.say("/master/gain -1");
     play(0.1);
@@ -165,7 +166,8 @@ TEST_F(DispatcherTest, UdpSubscriptionsLapseUnlessRenewedOrPinned) {
     bob.say("/master/gain -6");
     play(0.1);
     EXPECT_THAT(silent.take(), isErrorAbout("/subscribe", "lapsed"));
-    for (FakeClient* client : {&renewing, &pinned, &ann}) EXPECT_EQ(client->take(), Lines{"/master/gain -6"});
+    for (FakeClient* client : {&renewing, &pinned, &ann})
+        EXPECT_THAT(client->take(), Contains("/master/gain -6"));
 }
 
 TEST_F(DispatcherTest, ASlowReaderGetsTheNewestValueAndAStalledOneIsDropped) {
@@ -202,7 +204,7 @@ TEST_F(DispatcherTest, AFailedSaveIsReportedBeforeTheNextReply) {
     disk.set_exception(std::make_exception_ptr(std::runtime_error("disk full")));
     pass(1ms);
     EXPECT_THAT(ann.take(), ElementsAre(HasSubstr("disk full"), "/pong"));
-    EXPECT_THAT(ann.say("/preset/list"), ElementsAre(HasSubstr(" hall")));
+    EXPECT_THAT(ann.say("/preset/list"), ElementsAre(HasSubstr(" Hall")));
 }
 
 TEST_F(DispatcherTest, ASlowMeterSubscriptionMissesNoPeak) {

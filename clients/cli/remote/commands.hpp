@@ -9,6 +9,7 @@ Command sendCommand();
 Command getCommand();
 Command statusCommand();
 Command watchCommand();
+Command presetCommand();
 Command playCommand();
 Command recordCommand();
 Command meterCommand();

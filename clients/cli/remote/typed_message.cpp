@@ -14,7 +14,7 @@ namespace {
 const Parameter& parameterNamed(const std::string& address) {
     if (!address.starts_with('/')) throw Refusal(address, "an address starts with a slash, as in /master/gain");
     if (const Parameter* exact = findParameter(address)) return *exact;
-    const std::vector<Target> targets = resolveAddress(address, kMaxBands);
+    const std::vector<Target> targets = resolveAddress(address, {});
     const auto writable = std::ranges::find_if(targets, &Parameter::isWritable, &Target::parameter);
     return *(writable != targets.end() ? *writable : targets.front()).parameter;
 }
@@ -24,7 +24,7 @@ std::string patternForBranch(const std::string& address) {
     const std::string branch = address.ends_with('/') ? address : address + '/';
     const auto names = [](const std::string& pattern) {
         try {
-            return !resolveAddress(pattern, kMaxBands).empty();
+            return !resolveAddress(pattern, {}).empty();
         } catch (const Refusal&) {
             return false;
         }

@@ -57,9 +57,10 @@ void getValues(const ValueFlags& flags) {
 
 void getStatus(const ValueFlags& flags) {
     DaemonConnection daemon(flags.remote);
-    printStatus(daemon.read(readingMessages({"/status/*", "/engine/latency", "/layout/name", "/layout/bands",
-                                             "/gate/enable", "/noise/learned", "/master/*", "/script/playing"})),
-                flags.json);
+    printStatus(
+        daemon.read(readingMessages({"/status/*", "/engine/latency", "/layout/name", "/layout/bands", "/gate/enable",
+                                     "/noise/learned", "/master/{gain,mute,bypass}", "/script/playing"})),
+        flags.json);
     if (!daemon.audioMovesWithin(kLongestAudioPauseSeconds)) {
         std::cerr << "bandsplit: the audio stands still; the JACK server seems to hang\n";
     }

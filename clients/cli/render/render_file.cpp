@@ -36,7 +36,13 @@ StreamFormat streamFormatOf(const AudioReader& reader, std::size_t splits) {
 Settings renderSettings(const RenderRecipe& recipe, const StreamFormat& format) {
     Settings settings = settingsFromFlags({}, recipe.settings.preset, {}, format, offlinePresets());
     if (recipe.noise) useNoiseProfile(settings, recipe.noise, format.rateHz);
-    return settingsFromFlags(std::move(settings), "", recipe.settings.setLines, format, offlinePresets());
+    Settings result = settingsFromFlags(settings, "", recipe.settings.setLines, format, offlinePresets());
+    const std::string preset = "the preset " + recipe.settings.preset;
+    if (settings.bypass && result.bypass)
+        printWarning(preset + " is bypassed, so the output is a plain copy; add --set '/master/bypass 0'");
+    if (settings.masterMute && result.masterMute)
+        printWarning(preset + " is muted, so the output is silent; add --set '/master/mute 0'");
+    return result;
 }
 
 /// While nothing moves, the hop changes only the latency, and a long one is quicker.

@@ -67,7 +67,8 @@ void renderToFolder(const std::vector<std::string>& inputs, const std::string& f
                       (failure.empty() ? jobs[index].output : failure));
         }
     };
-    std::vector<std::jthread> others(std::min(usableCores(), jobs.size()) - 1);
+    // Two for each core, since each file ends with a wait for the disk.
+    std::vector<std::jthread> others(std::min(2 * usableCores(), jobs.size()) - 1);
     for (std::jthread& thread : others) thread = std::jthread(work);
     work();
     others.clear();

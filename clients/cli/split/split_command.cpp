@@ -64,16 +64,19 @@ SplitSurvey surveySplit(const SplitFlags& flags, ScriptedSettings timeline, cons
     const auto splitter = Splitter::create(survey.plan, 0);
     const auto last = static_cast<Frame>(flags.script.empty() ? 0 : format.frames);
     bool gated = false;
+    bool hasRig = false;
     std::shared_ptr<const Settings> settings;
     for (Frame point = splitter->tuningPoint();; point += static_cast<Frame>(splitter->timing().hop)) {
         if (const auto now = timeline.at(std::clamp<Frame>(point, 0, last)); now != std::exchange(settings, now)) {
             widenPlan(survey.plan, bankSpec(*settings, format.rateHz));
             survey.allGainsAreOne &= std::ranges::all_of(splitGains(*settings), [](float gain) { return gain == 1; });
             gated |= settings->gate.enable;
+            hasRig |= settings->rig != RigSettings{.keepsRanges = settings->rig.keepsRanges};
         }
         if (point >= last) break;
     }
-    if (gated) std::fputs("bandsplit: warning: split does not run the gate; render --splits does\n", stderr);
+    if (gated) printWarning("split does not run the gate; render --splits does");
+    if (hasRig) printWarning("split leaves out the crossover, the trims and the limiter; render --splits has them");
     return survey;
 }
 

@@ -56,7 +56,7 @@ export class History {
         this.#store = store;
         this.#changed = changed;
         store.beforeChange = (address) => {
-            if (!this.#restoring && (SETTINGS.includes(address) || address === "/preset/load")) this.#record();
+            if (!this.#restoring && (SETTINGS.includes(address) || address === "/preset/recall")) this.#record();
         };
     }
 

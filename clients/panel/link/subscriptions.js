@@ -11,6 +11,7 @@ const SETTINGS = [
     "/layout/{name,edges,softness,centers,unresolved,needed-taps,idle,response}",
     "/noise/{learn,adapt,listen,learned}",
     "/preset/list",
+    "/preset/current",
     "/script/playing",
 ];
 const METERS = "/meter/*";

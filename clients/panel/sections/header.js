@@ -7,31 +7,26 @@ import { History } from "../link/history.js";
 
 /** @import {Panel} from "../view.js" */
 
-/** The daemon has no present preset, only settings that began as one. So the menu selects none.
+/** The menu selects none, so that choosing the same preset again recalls it.
  * @param {Panel} panel */
 function bindPresets({ store, schema }) {
     const select = findAs(HTMLSelectElement, "#presets");
-    let lastName = "";
     const show = () => {
         /** @type {[string, string][]} */
         const names = store.values("/preset/list").map((name) => [String(name), String(name)]);
-        const title = store.values("/preset/list").includes(lastName) ? `Last preset: ${lastName}` : "Load a preset";
-        showOptions(select, [["", title], ...names], "");
+        const [current] = store.values("/preset/current");
+        showOptions(select, [["", current ? `Last preset: ${current}` : "Load a preset"], ...names], "");
     };
-    store.watch(["/preset/list"], show);
+    store.watch(["/preset/list", "/preset/current"], show);
 
     select.onchange = () => {
-        lastName = select.value;
-        store.act("/preset/load", lastName);
+        store.act("/preset/recall", select.value);
         show();
     };
     find("#save-preset").onclick = async () => {
         const hint = schema.of("/preset/save").description;
         const name = await ask({ title: "Save preset", hint, action: "Save", value: "" });
-        if (!name) return;
-        lastName = name.toLowerCase();
-        store.act("/preset/save", name);
-        show();
+        if (name) store.act("/preset/save", name);
     };
 }
 

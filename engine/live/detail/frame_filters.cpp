@@ -5,14 +5,19 @@
 
 namespace bandsplit {
 
-void FilterFolder::fold(const Bank& bank, std::span<const float> gains, Convolver& convolver, ConvolverFilter& filter) {
-    const std::size_t reach = bank.fold(gains, halfFilter_.data(), scratch_);
-    convolver.setFilter(filter, {halfFilter_.data(), reach + 1});
+void FilterFolder::fold(const FilterRecipe& recipe, std::span<const float> gains, Convolver& convolver,
+                        ConvolverFilter& filter) {
+    std::size_t reach = recipe.bank.fold(gains, halfFilter_.data(), scratch_);
+    if (recipe.crossover != nullptr)
+        reach = recipe.crossover->cutOut(recipe.split, halfFilter_.data(), reach, *recipe.crossoverScratch);
+    const std::span<const float> half(halfFilter_.data(), reach + 1);
+    recipe.fraction != nullptr ? convolver.setFilter(filter, half, recipe.fraction->taps)
+                               : convolver.setFilter(filter, half);
 }
 
 void FilterFolder::foldBand(const Bank& bank, std::size_t band, Convolver& convolver, ConvolverFilter& filter) {
     alone_[band] = 1;
-    fold(bank, std::span(alone_).first(bank.bands()), convolver, filter);
+    fold({bank}, std::span(alone_).first(bank.bands()), convolver, filter);
     alone_[band] = 0;
 }
 
@@ -23,15 +28,15 @@ void FoldedFilters::forget() {
     for (Folded& folded : folded_) folded.isValid = false;
 }
 
-ConvolverFilter& FoldedFilters::of(const Bank& bank, std::span<const float> gains, const ConvolverFilter* kept,
-                                   FilterFolder& folder, Convolver& convolver) {
+ConvolverFilter& FoldedFilters::of(const FilterRecipe& recipe, std::span<const float> gains,
+                                   const ConvolverFilter* kept, FilterFolder& folder, Convolver& convolver) {
     for (Folded& folded : folded_) {
         if (folded.isValid && std::equal(gains.begin(), gains.end(), folded.gains.begin())) return folded.filter;
     }
     Folded& spare = &folded_.front().filter == kept ? folded_.back() : folded_.front();
     std::ranges::copy(gains, spare.gains.begin());
     spare.isValid = true;
-    folder.fold(bank, gains, convolver, spare.filter);
+    folder.fold(recipe, gains, convolver, spare.filter);
     return spare.filter;
 }
 

@@ -5,16 +5,27 @@
 
 #include "engine/bank/bank.hpp"
 #include "engine/convolve/convolver.hpp"
+#include "engine/response/crossover.hpp"
+#include "engine/response/output_delay.hpp"
 
 // The filters that a voice of the FFT filter bank plays through. Only their constructors allocate.
 namespace bandsplit {
+
+/// All but the gains that makes one port's filter.
+struct FilterRecipe {
+    const Bank& bank;
+    const Crossover* crossover = nullptr;  // null but for a split of a crossover
+    std::size_t split = 0;
+    const FractionTaps* fraction = nullptr;
+    Crossover::Scratch* crossoverScratch = nullptr;
+};
 
 /// Folds gains into a filter of a convolver. One thread only.
 class FilterFolder {
 public:
     explicit FilterFolder(std::size_t taps) : scratch_(taps), halfFilter_(taps / 2 + 1), alone_(kMaxBands) {}
 
-    void fold(const Bank& bank, std::span<const float> gains, Convolver& convolver, ConvolverFilter& filter);
+    void fold(const FilterRecipe& recipe, std::span<const float> gains, Convolver& convolver, ConvolverFilter& filter);
     void foldBand(const Bank& bank, std::size_t band, Convolver& convolver, ConvolverFilter& filter);
 
 private:
@@ -30,7 +41,7 @@ public:
 
     void forget();
     /// The filter for these gains. If it has to be folded, it does not take the place of `kept`.
-    ConvolverFilter& of(const Bank& bank, std::span<const float> gains, const ConvolverFilter* kept,
+    ConvolverFilter& of(const FilterRecipe& recipe, std::span<const float> gains, const ConvolverFilter* kept,
                         FilterFolder& folder, Convolver& convolver);
 
 private:

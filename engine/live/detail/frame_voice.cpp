@@ -31,13 +31,15 @@ FrameVoice::FrameVoice(const Geometry& geometry, const FrameWork& work)
     : outputs_(1 + geometry.format.splits),
       groups_(work.groups),
       layers_(work.limits, geometry.format.rateHz),
+      firstLoneLayer_(1 + work.limits.layers),
       lastPassed_(work.isGated ? groups_ * kMaxBands : 0),
       thisPassed_(lastPassed_),
       nextPassed_(work.isGated ? kMaxBands : 0) {
     const ConvolverShape shape(work.foldsShort ? *shortGeometry(geometry) : geometry);
-    routes_.resize((1 + work.limits.layers) * outputs_ * groups_,
+    routes_.resize(work.routes() * outputs_ * groups_,
                    {FoldedFilters(shape, geometry.format.channels / groups_, work.isGated ? 2 : 1)});
-    loneSignals_.resize(GainLayers::kMaxLoneBands, BandSignal(geometry, shape));
+    if (work.hasCrossover) crossoverScratch_.emplace(geometry.taps);
+    if (!work.shapesOutputs) loneSignals_.resize(GainLayers::kMaxLoneBands, BandSignal(geometry, shape));
 }
 
 void FrameVoice::start(const Voice& voice, std::size_t slot, const Voice* predecessor, const Block& block,
@@ -77,6 +79,19 @@ void FrameVoice::readGate(const Voice& voice, std::size_t group, std::span<float
     for (float& share : passed) share = 1 - share;
 }
 
+bool FrameVoice::isSounding(std::size_t layer) const {
+    return layer < firstLoneLayer_ ? layer <= layers_.layers()
+                                   : layers_.loneBands()[layer - firstLoneLayer_].has_value();
+}
+
+void FrameVoice::weighBand(const Voice& voice, std::size_t band, float folded, const Block& block,
+                           FrameWorkspace& shared) {
+    voice.values->gain(band).fill(shared.weights, {block.start}, shared.scratch);
+    for (float& weight : shared.weights) weight -= folded;
+    if (!voice.weights.empty())
+        kernels::multiply(shared.weights.data(), shared.weights.data(), voice.weights.data(), shared.weights.size());
+}
+
 ConvolverFilter& FrameVoice::filterFor(const Voice& voice, std::size_t layer, std::size_t output, std::size_t group,
                                        std::span<const float> passed, FrameWorkspace& shared) {
     Route& way = route(layer, output, group);
@@ -84,10 +99,20 @@ ConvolverFilter& FrameVoice::filterFor(const Voice& voice, std::size_t layer, st
     if (passed.empty() && isUnchanged && way.newest != nullptr) return *way.newest;
 
     const std::span<float> gains(shared.bandGains.data(), bands_);
-    std::ranges::copy(layer == 0 ? layers_.rest() : layers_.shares(layer - 1), gains.begin());
+    if (layer < firstLoneLayer_) {
+        std::ranges::copy(layer == 0 ? layers_.rest() : layers_.shares(layer - 1), gains.begin());
+    } else {
+        std::ranges::fill(gains, 0.0F);
+        gains[*layers_.loneBands()[layer - firstLoneLayer_]] = 1;
+    }
     if (!passed.empty()) kernels::multiply(gains.data(), gains.data(), passed.data(), bands_);
     voice.plan->keepBandsOf(output, gains);
-    way.newest = &way.filters.of(*voice.plan->bank, gains, way.newest, shared.folder, convolver(shared));
+    const Plan& plan = *voice.firstPlan;
+    const FilterRecipe recipe{
+        *plan.bank, output > 0 ? plan.crossover.get() : nullptr, output,
+        plan.fractions.empty() ? nullptr : plan.fractionTaps[output * shared.histories.size() + group].get(),
+        crossoverScratch_ ? &*crossoverScratch_ : nullptr};
+    way.newest = &way.filters.of(recipe, gains, way.newest, shared.folder, convolver(shared));
     return *way.newest;
 }
 
@@ -120,11 +145,7 @@ void FrameVoice::renderLayer(const Voice& voice, std::size_t layer, OutputSet wa
 void FrameVoice::renderBand(const Voice& voice, std::size_t band, BandSignal& signal, Convolver& convolver,
                             const Block& block, OutputSet wanted, FrameWorkspace& shared, OutputHops& hops) {
     const std::size_t hop = shared.geometry.hop;
-    voice.values->gain(band).fill(shared.weights, {block.start}, shared.scratch);
-    const float folded = layers_.rest()[band];
-    for (float& weight : shared.weights) weight -= folded;
-    if (!voice.weights.empty())
-        kernels::multiply(shared.weights.data(), shared.weights.data(), voice.weights.data(), hop);
+    weighBand(voice, band, layers_.rest()[band], block, shared);
     const std::size_t split = voice.plan->splitOf[band];
     for (std::size_t group = 0; group < groups_; ++group) {
         const float* weights = shared.weights.data();
@@ -159,12 +180,12 @@ void FrameVoice::render(const Voice& voice, const Block& block, OutputSet wanted
     renderLayer(voice, 0, wanted, isFirst, voice.weights, shared, hops);
     if (voice.plan->listensToNoGate()) return;
 
-    for (std::size_t layer = 0; layer < layers_.layers(); ++layer) {
-        voice.values->gain(layers_.leader(layer)).fill(shared.weights, {block.start}, shared.scratch);
-        if (!voice.weights.empty())
-            kernels::multiply(shared.weights.data(), shared.weights.data(), voice.weights.data(),
-                              shared.weights.size());
-        renderLayer(voice, 1 + layer, wanted, false, shared.weights, shared, hops);
+    for (std::size_t layer = 1; layer < plan_->work.routes(); ++layer) {
+        if (!isSounding(layer)) continue;
+        const bool isLone = layer >= firstLoneLayer_;
+        const std::size_t band = isLone ? *layers_.loneBands()[layer - firstLoneLayer_] : layers_.leader(layer - 1);
+        weighBand(voice, band, isLone ? layers_.rest()[band] : 0, block, shared);
+        renderLayer(voice, layer, wanted, false, shared.weights, shared, hops);
     }
     for (std::size_t index = 0; index < loneSignals_.size(); ++index) {
         const std::optional<std::size_t> band = layers_.loneBands()[index];
@@ -190,7 +211,7 @@ void FrameVoice::offerWorkAhead(const Voice& voice, const Block& block, OutputSe
             const double ns = work.hearNs + (gates.hearsSlowBandsNext(slot_, channel) ? work.hearSlowNs : 0);
             spreader.offer(ns, [&] { gates.hearChannel(slot_, channel, shared.histories); });
         }
-        for (std::size_t group = 0; group < groups_; ++group)
+        for (std::size_t group = 0; group < gates.groups(slot_); ++group)
             spreader.offer(work.stepGroupNs, [&] { gates.stepGroup(slot_, group, shared.histories); });
     }
     const auto offerFilter = [&](Convolver& filtering, ConvolverFilter* const& filter, std::size_t first,
@@ -198,13 +219,14 @@ void FrameVoice::offerWorkAhead(const Voice& voice, const Block& block, OutputSe
         for (std::size_t channel = first; channel < channels; channel += step)
             spreader.offer(filtering.nextHopNs(channel), [&] { filtering.prepareNextHop(*filter, channel); });
     };
-    for (std::size_t layer = 0; layer <= layers_.layers() && !voice.plan->listensToNoGate(); ++layer) {
+    for (std::size_t layer = 0; layer < work.routes() && !voice.plan->listensToNoGate(); ++layer) {
+        if (!isSounding(layer)) continue;
         for (std::size_t output = 0; output < outputs_; ++output) {
             for (std::size_t group = 0; group < groups_ && wanted[output]; ++group) {
                 offerFilter(convolver(shared), route(layer, output, group).newest, group, groups_);
                 if (!stepsGate) continue;
                 // A split has only some of the bands.
-                spreader.offer(work.foldNs / (output == 0 ? 1 : 2), [&] {
+                spreader.offer(work.foldNs / (output == 0 || work.hasCrossover ? 1 : 2), [&] {
                     readGate(voice, group, gateRow(nextPassed_, 0));
                     filterFor(voice, layer, output, group, gateRow(nextPassed_, 0), shared);
                 });

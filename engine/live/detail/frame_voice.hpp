@@ -97,7 +97,12 @@ private:
     void moveGateValues(const Voice& voice, Frame frame, FrameWorkspace& shared);
     /// What the gate lets through of each band, or with `listen` what it takes away.
     void readGate(const Voice& voice, std::size_t group, std::span<float> passed) const;
-    /// Layer 0 is the gains at rest. `passed` is empty while the gate is off.
+    /// Whether a layer has any filters now. Layer 0 is the gains at rest, and the last ones may be lone bands.
+    bool isSounding(std::size_t layer) const;
+    /// Fills shared.weights with a band's gain less `folded`, times the voice's weight.
+    static void weighBand(const Voice& voice, std::size_t band, float folded, const Block& block,
+                          FrameWorkspace& shared);
+    /// `passed` is empty while the gate is off.
     ConvolverFilter& filterFor(const Voice& voice, std::size_t layer, std::size_t output, std::size_t group,
                                std::span<const float> passed, FrameWorkspace& shared);
     void renderLayer(const Voice& voice, std::size_t layer, OutputSet wanted, bool isFirst,
@@ -108,7 +113,9 @@ private:
     std::size_t outputs_;
     std::size_t groups_;
     GainLayers layers_;
+    std::size_t firstLoneLayer_;
     std::vector<Route> routes_;
+    std::optional<Crossover::Scratch> crossoverScratch_;
     std::vector<BandSignal> loneSignals_;
     std::array<std::optional<std::size_t>, GainLayers::kMaxLoneBands> foldedLoneBands_;
     // What the gate passes in the frame that ends with this block, in the one that starts with it, and in the next.

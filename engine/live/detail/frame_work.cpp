@@ -8,6 +8,8 @@
 #include "engine/bank/edge_group.hpp"
 #include "engine/dsp/work_time.hpp"
 #include "engine/dynamics/gate_design.hpp"
+#include "engine/response/crossover.hpp"
+#include "engine/response/output_delay.hpp"
 
 namespace bandsplit {
 namespace {
@@ -62,8 +64,15 @@ std::optional<Geometry> shortGeometry(const Geometry& geometry) {
 
 FrameWork::FrameWork(const Settings& settings, const Geometry& geometry, const BandShapes& shapes)
     : isGated(settings.gate.enable), groups(isGated && !settings.gate.link ? geometry.format.channels : 1) {
+    hasCrossover = shapesOutputs = !settings.rig.crossoverEdgesHz.empty() && geometry.format.splits > 0;
+    for (std::size_t port = 0; port < geometry.format.outputs(); ++port) {
+        const float fraction = OutputDelay(settings.rig, geometry, port).fraction;
+        shapesOutputs = shapesOutputs || fraction != 0;
+        const std::size_t firstOfOutput = port / geometry.format.channels * geometry.format.channels;
+        if (fraction != OutputDelay(settings.rig, geometry, firstOfOutput).fraction) groups = geometry.format.channels;
+    }
     if (isGated) limits = {groups > 1 ? 1U : 2U, kGatedTolerance};
-    const std::optional<Geometry> shorter = isGated ? shortGeometry(geometry) : std::nullopt;
+    const std::optional<Geometry> shorter = isGated && !shapesOutputs ? shortGeometry(geometry) : std::nullopt;
     for (std::size_t band = 0; shorter && band < shapes.bands(); ++band) {
         if (shapes.bandHalfTaps(band) > shorter->taps / 2) longBands.push_back(band);
     }
@@ -72,6 +81,7 @@ FrameWork::FrameWork(const Settings& settings, const Geometry& geometry, const B
     if (!isGated) return;
 
     foldNs = foldingNs(shapes, foldsShort ? *shorter : geometry);
+    if (hasCrossover) foldNs += 3 * fftNs(Crossover::fftSize(geometry.taps));
     const auto bands = static_cast<double>(shapes.bands());
     stepGroupNs = kLawNsPerBand * bands;
     if (settings.gate.law == GateLaw::wiener || settings.gate.adapt) {
@@ -91,7 +101,7 @@ FrameWork::FrameWork(const Settings& settings, const Geometry& geometry, const B
         const auto [lowHz, highHz] = shapes.extentHz(band);
         const std::size_t tier = timing.tierFor(shapes.bandHalfTaps(band));
         const double bins = (highHz - lowHz) * static_cast<double>(timing.tiers[tier].size) / timing.rateHz;
-        hearNs += kProbeNs + 2 * bins;
+        hearNs += kProbeNs + 4 * bins;
         tiers.insert(tier);
         if (band == 0 && shapes.bandHalfTaps(band) < timing.bassHalfTaps)
             tiers.insert(timing.tierFor(timing.bassHalfTaps));

@@ -27,9 +27,17 @@ struct FrameWork {
 
     bool isGated;
     std::size_t groups;  // of channels, each with filters of its own
+    /// Whether the outputs' filters differ by more than their bands: by a crossover, or by a fraction of a sample. A
+    /// lone band then needs a filter for each, as a layer does.
+    bool shapesOutputs = false;
+    bool hasCrossover = false;
     GainLayers::Limits limits;
     bool foldsShort = false;
     std::vector<std::size_t> longBands;  // only if it folds short
+
+    /// The filters that a voice may have for one output and group: for the gains at rest, the layers and the lone
+    /// bands.
+    std::size_t routes() const { return 1 + limits.layers + (shapesOutputs ? GainLayers::kMaxLoneBands : 0); }
 
     // About how long these take, in ns.
     double foldNs = 0;       // one filter of all bands, with its transforms

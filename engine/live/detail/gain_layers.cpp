@@ -112,7 +112,9 @@ void GainLayers::chooseLoneBands(const VoiceValues& values, const Block& block) 
         band.reset();
     }
     for (const std::size_t band : moving_) {
-        if (isWanted(band) && !isLone(band)) *std::ranges::find(lone_, std::optional<std::size_t>()) = band;
+        if (!isWanted(band) || isLone(band)) continue;
+        *std::ranges::find(lone_, std::optional<std::size_t>()) = band;
+        ++revision_;
     }
     for (const std::optional<std::size_t>& band : lone_) {
         if (!band) continue;

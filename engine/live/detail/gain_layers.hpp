@@ -39,7 +39,7 @@ public:
     /// In place of update(): the gains stand still, as they are at this frame.
     void holdAt(const VoiceValues& values, Frame frame);
 
-    /// Changes whenever rest() or a layer does.
+    /// Changes whenever rest(), a layer or a lone band does.
     std::uint64_t revision() const { return revision_; }
     std::span<const float> rest() const { return {rest_.data(), bands_}; }
     std::size_t layers() const { return layers_; }

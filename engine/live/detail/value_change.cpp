@@ -1,6 +1,7 @@
 #include "engine/live/detail/value_change.hpp"
 
 #include <algorithm>
+#include <array>
 
 #include "engine/dsp/vector_kernels.hpp"
 
@@ -9,8 +10,9 @@ namespace {
 
 Course::Scale scaleOf(ValueKind kind, bool inFaderTravel = false) {
     if (inFaderTravel) return Course::Scale::fader;
-    const bool isGain = kind == ValueKind::bandGain || kind == ValueKind::masterGain || kind == ValueKind::gateFloor;
-    return isGain ? Course::Scale::decibels : Course::Scale::plain;
+    constexpr std::array plain{ValueKind::bandThreshold, ValueKind::gateSharpness, ValueKind::gateAttack,
+                               ValueKind::gateRelease, ValueKind::gateMultiple};
+    return std::ranges::find(plain, kind) != plain.end() ? Course::Scale::plain : Course::Scale::decibels;
 }
 
 const ValueRamp* rampIn(const Plan* plan, ValueKind kind, std::size_t band) {

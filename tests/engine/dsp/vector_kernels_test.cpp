@@ -4,6 +4,7 @@
 #include <functional>
 #include <limits>
 
+#include "engine/dsp/fir_kernels.hpp"
 #include "tests/support/signals.hpp"
 #include "tests/support/vector_widths.hpp"
 
@@ -44,6 +45,34 @@ TEST(VectorKernels, MatchTheirFormulas) {
     expectFormula(kernels::multiply, [](auto, auto x, auto y, auto i, auto) { return x[i] * y[i]; });
     expectFormula([](auto r, auto x, auto, auto n) { kernels::addSine(r, x, 2, 1.2345, n); },
                   [](auto r, auto x, auto, auto i, auto) { return r + 2 * x[i] * std::sin(1.2345 * i); }, 2e-6);
+}
+
+TEST(VectorKernels, PeaksAreThoseOfEachFilter) {
+    static constexpr std::size_t length = 6;
+    static const Signal taps = noise(length * kernels::kPeakFilters, 4);
+    static const Signal input = noise(5000 + length, 5);
+    static constexpr auto sizeOf = [](std::size_t filter, std::size_t at) {
+        double sum = 0;
+        for (std::size_t n = 0; n < length; ++n) sum += taps[n * kernels::kPeakFilters + filter] * input[at + n];
+        return std::abs(sum);
+    };
+    expectFormula([](auto r, auto, auto,
+                     auto n) { kernels::raiseToPeaks(r, Signal(n).data(), input.data(), taps.data(), length, n); },
+                  [](double peak, auto, auto, auto i, auto) {
+                      for (std::size_t filter = 0; filter + 1 < kernels::kPeakFilters; ++filter)
+                          peak = std::max(peak, sizeOf(filter, i));
+                      return peak;
+                  });
+    expectFormula([](auto r, auto, auto,
+                     auto n) { kernels::raiseToPeaks(Signal(n).data(), r, input.data(), taps.data(), length, n); },
+                  [](auto r, auto, auto, auto i, auto) { return std::max(r, sizeOf(kernels::kPeakFilters - 1, i)); });
+    forEachVectorWidth([] {
+        for (const std::size_t at : {0, 17, 36}) {
+            Signal x = noise(37);
+            x[at] = -3;
+            EXPECT_EQ(kernels::largestSize(x.data(), x.size()), 3);
+        }
+    });
 }
 
 TEST(VectorKernels, BadSamplesBecomeZeroAndAreCounted) {

@@ -54,8 +54,8 @@ inline std::shared_ptr<const NoiseProfile> learned(const std::vector<Signal>& ch
 /// Steps a gate through an input as the engine does, and tells its gains by the input sample that they are for.
 class GateRig {
 public:
-    GateRig(const Settings& settings, std::vector<Signal> input, double rateHz = 48000)
-        : geometry_(settings, {rateHz, input.size(), 0}),
+    GateRig(const Settings& settings, std::vector<Signal> input, double rateHz = 48000, bool worksAhead = false)
+        : geometry_(geometryFor(settings, {rateHz, input.size(), 0}, worksAhead)),
           input_(std::move(input)),
           histories_(input_.size(), History(gateHistorySamples(geometry_))),
           designer_(geometry_),
@@ -69,7 +69,7 @@ public:
     const Geometry& geometry() const { return geometry_; }
     /// The input sample that the present gains are for.
     double now() const {
-        return static_cast<double>(histories_[0].total() + geometry_.hop) - 1 -
+        return static_cast<double>(histories_[0].total() + geometry_.hop + geometry_.gateLag) - 1 -
                static_cast<double>(geometry_.latency());
     }
     std::span<const float> gains(std::size_t channel = 0) const { return gates_.gains(slot_, channel); }
@@ -113,6 +113,12 @@ public:
     }
 
 private:
+    static Geometry geometryFor(const Settings& settings, const StreamFormat& format, bool worksAhead) {
+        Geometry geometry(settings, format);
+        geometry.gateLag = worksAhead ? geometry.hop : 0;
+        return geometry;
+    }
+
     Geometry geometry_;
     std::vector<Signal> input_;
     std::vector<History> histories_;

@@ -27,6 +27,18 @@ TEST_P(EitherLaw, PassesExactlyAllWithTheFloorAtZeroOrTheBandSwitchedOff) {
     EXPECT_THAT(rig.runTo(12000).gains(), Each(1));
 }
 
+TEST_P(EitherLaw, WorkingAHopAheadGivesTheSameGainsForTheSameSamples) {
+    Settings settings = gated("octave", -40, GetParam());
+    settings.gate.releaseMs = 5;
+    const Signal input = mixed(hiss(24000, -70), sine(4800, 4000, -20), 12000);
+    GateRig plain(settings, {input});
+    GateRig ahead(settings, {input}, 48000, true);
+    const std::size_t band = settings.layout.bandAt(4000);
+    for (double sample = 8000; sample < 20000; sample += 256)
+        EXPECT_NEAR(ahead.runTo(sample).gainDb(band), plain.runTo(sample).gainDb(band), 0.5) << sample;
+    EXPECT_LT(ahead.gainDb(band), -15);
+}
+
 TEST_P(EitherLaw, TakingOverWithTheSameSettingsChangesNothing) {
     for (const bool link : {true, false}) {
         for (const bool adapt : {true, false}) {

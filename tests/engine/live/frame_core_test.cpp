@@ -1,5 +1,6 @@
 #include <gmock/gmock.h>
 
+#include <numbers>
 #include <random>
 
 #include "engine/bank/bank.hpp"
@@ -93,6 +94,19 @@ TEST(FrameCore, WorkThatIsDoneAheadChangesNoSample) {
     }
 }
 
+TEST(FrameCore, NothingThatWasDoneAheadIsHeardAfterAChangeOfLatencyAndBack) {
+    const Settings settings = zigZag({.taps = 8191});
+    const Settings other = zigZag({.taps = 255});
+    Signal input = noise(16000);
+    std::fill(input.begin() + 7000, input.end(), 0.0F);
+    for (const Frame start : {5000, 5100, 5200}) {
+        const Signal output =
+            played({cueAt(settings, 0, 1), cueAt(other, start, 2), cueAt(settings, 8000, 3)}, {input}, 9, 24)[0];
+        EXPECT_GT(peakDb(std::span(output).first(5000)), -12);
+        EXPECT_LT(peakDb(std::span(output).subspan(8000)), -200);
+    }
+}
+
 TEST(FrameCore, WithManyOutputsTheOutputIsStillTheConvolution) {
     const Settings settings = zigZag({});
     ASSERT_TRUE(ConvolverShape(Geometry(settings, {48000, 1, 9})).headWorksAhead);
@@ -155,6 +169,31 @@ TEST(FrameCore, TheGatesNumbersMoveWhileItRuns) {
         EXPECT_NEAR(rmsDb({&output[12000], 4800}), -14 + amplitudeToDb(floor + (1 - floor) / 16), 0.3) << taps;
         EXPECT_NEAR(lastLevelDb(output), -14, 0.1) << taps;
     }
+}
+
+TEST(FrameCore, AGateThatShutsAtOnceDoesSoOverAWholeHop) {
+    Settings settings = zigZag(gated("octave", -40));
+    std::tie(settings.taps, settings.hop, settings.fadeMs, settings.gate.releaseMs) = std::tuple(511, 512, 0.0F, 0.0F);
+    Settings shut = settings;
+    setThresholds(shut, 0);
+    const Signal output = played({cueAt(settings, 0, 1), cueAt(shut, 9600, 2)}, {Signal(19200, 0.1F)})[0];
+    const double fall = output[9000] - output.back();
+    EXPECT_GT(fall, 0.8 * output[9000]);
+    // The steepest step of a raised cosine.
+    EXPECT_LT(largestStep(std::span(output).subspan(9000)), 1.01 * fall * std::numbers::pi / 2 / 512);
+}
+
+TEST(FrameCore, ListenPlaysWhatTheGateTakesAway) {
+    Settings settings = zigZag(gated("octave", -30));
+    Settings listening = settings;
+    listening.gate.listen = true;
+    Settings off = settings;
+    off.gate.enable = false;
+    const Signal input = mixed(noise(19200, 1, 0.02F), sine(9600, 1000, -10));
+    const Signal passed = played({cueAt(settings, 0, 1)}, {input})[0];
+    const Signal removed = played({cueAt(listening, 0, 1)}, {input})[0];
+    EXPECT_GT(lastLevelDb(removed), lastLevelDb(passed) + 3);
+    EXPECT_LT(differenceDb(mixed(passed, removed), played({cueAt(off, 0, 1)}, {input})[0]), -110);
 }
 
 TEST(FrameCore, TheWienerLawFollowsItsThresholdsAsTheyMove) {

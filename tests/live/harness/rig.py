@@ -15,6 +15,9 @@ from .processes import BUILD, PATIENCE_SECONDS, end_process, wait_until
 FRAMES, FIRST_JACK_FRAME, CYCLES, CYCLE_TIMES = range(4)
 HEADER_WORDS = CYCLE_TIMES + 2 * 16384
 
+# So that a real filter runs, and not a plain copy.
+BASS_BOOST = ("--set", "/band/[1-5]/gain 6")
+
 
 class Rig:
     """Runs from its creation until stop(). Frame 0 of the tape is the signal's first sample.
@@ -86,6 +89,16 @@ class Rig:
         """The peak difference between these recorded frames and what was played `delay` frames before."""
         difference = self.read(start, end)[1] - self.read(start - delay, end - delay)[0]
         return float(20 * np.log10(np.max(np.abs(difference)) + 1e-20))
+
+    def assert_delay_with_bass_boost(self, delay: int, start: int, end: int) -> None:
+        """For noise through BASS_BOOST: the bass is 6 dB up, and the treble is what was played `delay` frames before."""
+        played = self.read(start - delay, end - delay)[0]
+        window = np.kaiser(end - start, 14)[:, None]
+        hz = np.fft.rfftfreq(end - start, 1 / 48000)
+        recorded, wanted = (np.fft.rfft(window * audio, axis=0) for audio in (self.read(start, end)[1], played))
+        for part, gain, error_db in ((hz < 300, 10 ** (6 / 20), -40), (hz > 3000, 1, -80)):
+            error = np.linalg.norm(recorded[part] - gain * wanted[part]) / np.linalg.norm(wanted[part])
+            assert 20 * np.log10(error + 1e-20) < error_db
 
     def position_of(self, jack_frame: int) -> int:
         """The tape's frame for a JACK frame time."""

@@ -34,7 +34,7 @@ private:
     Router router_{SiteGuard("rack", access_),
                    {.name = "\"left\" <b>\n\xff",
                     .oscPort = 9000,
-                    .bands = [this] { return settings.bands.size(); },
+                    .counts = [this] { return Counts{settings.bands.size(), 3, 2}; },
                     .read = [this](const Target& target) { return read(target); }}};
 };
 
@@ -49,7 +49,8 @@ TEST_F(RouterTest, TheTreeHasEveryRowOfTheTable) {
     std::vector<ordered_json> leaves;
     collectLeaves(json("/"), "", leaves);
     std::size_t expected = 0;
-    for (const Parameter& parameter : parameterTable()) expected += parameter.isPerBand() ? kMinListedBands : 1;
+    for (const Parameter& parameter : parameterTable())
+        expected += parameter.isPerBand() ? kMinListedBands : parameter.instances({0, 3, 2});
     EXPECT_EQ(leaves.size(), expected);
 
     for (const ordered_json& leaf : leaves) {

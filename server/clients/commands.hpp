@@ -1,0 +1,15 @@
+#pragma once
+
+#include "server/clients/client.hpp"
+
+// What the files with the actions of Role::host share. All of these throw std::invalid_argument with the reason.
+namespace bandsplit {
+
+void requireArguments(const Message& message, std::size_t fewest, std::size_t most);
+
+void savePresetCommand(Client& client, const Message& message);
+void deletePresetCommand(Client& client, const Message& message);
+void renamePresetCommand(Client& client, const Message& message);
+void showPresetCommand(Client& client, const Message& message);
+
+}  // namespace bandsplit

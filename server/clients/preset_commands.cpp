@@ -1,0 +1,89 @@
+#include "engine/support/text.hpp"
+#include "protocol/text/lines.hpp"
+#include "protocol/text/settings_text.hpp"
+#include "server/clients/commands.hpp"
+
+namespace bandsplit {
+namespace {
+
+constexpr std::size_t kMaxSavedPresets = 256;
+constexpr std::size_t kMaxWordsOfName = 32;  // typed without quotes
+
+/// The client's later replies wait for the disk, and it is told if that fails.
+void awaitDisk(Client& client, const Message& message, const std::shared_future<void>& written,
+               const char* consequence) {
+    client.outbox.await([written, address = message.address, consequence](std::vector<Message>& replies) {
+        if (written.wait_for(Seconds(0)) != std::future_status::ready) return false;
+        try {
+            written.get();
+        } catch (const std::exception& error) {
+            replies.push_back(errorMessage(Refusal(address, std::string(error.what()) + "; " + consequence)));
+        }
+        return true;
+    });
+}
+
+/// As it was saved.
+std::string savedNameOf(const std::string& name, const PresetLibrary& presets) {
+    if (PresetLibrary::isBuiltIn(name))
+        throw std::invalid_argument(lowerCase(name) + " is a built-in preset, and stays as it is");
+    if (!presets.find(name)) throw std::invalid_argument(presets.whyMissing(name));
+    return presets.nameOf(name);
+}
+
+}  // namespace
+
+void savePresetCommand(Client& client, const Message& message) {
+    requireArguments(message, 1, kMaxWordsOfName);
+    Dispatcher& dispatcher = *client.dispatcher;
+    const std::string name = nameFrom(message.arguments);
+    PresetLibrary::checkSaveName(name);
+    static const std::size_t builtIn = PresetLibrary().names().size();
+    const std::string replaced = dispatcher.presets.nameOf(name);
+    if (replaced.empty() && dispatcher.presets.names().size() >= builtIn + kMaxSavedPresets)
+        throw std::invalid_argument("there are " + std::to_string(kMaxSavedPresets) + " saved presets already");
+    if (!replaced.empty() && replaced != name) dispatcher.host.movePreset(replaced, name);  // in another letter case
+    const std::string text = formatSettings(*dispatcher.controller.targetSettings(), Saved::asPreset);
+    const std::shared_future<void> written = dispatcher.host.savePreset(name, text);
+    dispatcher.presets.add(name, parseScript(text, "preset " + name));
+    dispatcher.controller.notePreset(name);
+    awaitDisk(client, message, written, "the preset is kept only until the daemon stops");
+}
+
+void deletePresetCommand(Client& client, const Message& message) {
+    requireArguments(message, 1, kMaxWordsOfName);
+    Dispatcher& dispatcher = *client.dispatcher;
+    const std::string name = savedNameOf(nameFrom(message.arguments), dispatcher.presets);
+    awaitDisk(client, message, dispatcher.host.movePreset(name, ""), "the preset is back when the daemon starts again");
+    dispatcher.presets.remove(name);
+    dispatcher.controller.noteRenamedPreset(name, "");
+}
+
+void renamePresetCommand(Client& client, const Message& message) {
+    requireArguments(message, 2, 2);
+    Dispatcher& dispatcher = *client.dispatcher;
+    const std::string name = savedNameOf(textFrom(message.arguments[0]), dispatcher.presets);
+    const std::string newName = textFrom(message.arguments[1]);
+    PresetLibrary::checkSaveName(newName);
+    if (const std::string taken = dispatcher.presets.nameOf(newName); !taken.empty() && taken != name)
+        throw std::invalid_argument("there is a preset named '" + taken + "' already; delete it first");
+    awaitDisk(client, message, dispatcher.host.movePreset(name, newName),
+              "it has its old name when the daemon starts again");
+    Script preset = *dispatcher.presets.find(name);
+    preset.source = "preset " + newName;
+    dispatcher.presets.remove(name);
+    dispatcher.presets.add(newName, std::move(preset));
+    dispatcher.controller.noteRenamedPreset(name, newName);
+}
+
+void showPresetCommand(Client& client, const Message& message) {
+    requireArguments(message, 1, kMaxWordsOfName);
+    const std::string name = nameFrom(message.arguments);
+    const std::shared_ptr<const Script> preset = client.dispatcher->presets.find(name);
+    if (!preset) throw std::invalid_argument(client.dispatcher->presets.whyMissing(name));
+    std::string text = std::string(kVersionMark) + std::to_string(kTextFormatVersion) + '\n';
+    for (const ScriptLine& line : preset->untimed) text += formatLine(line.message) + '\n';
+    client.outbox.send({message.address, {std::move(text)}});
+}
+
+}  // namespace bandsplit

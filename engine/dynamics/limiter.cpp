@@ -19,10 +19,11 @@ constexpr double kInterpolatorBeta = 6;
 /// The gain is flat for this many samples before a peak, since those shape the peak between the samples.
 constexpr std::size_t kFlatFramesBeforePeak = 6;
 
-/// Converters and meters differ in what they make of sound near Nyquist. So a peak that is over the ceiling counts as
-/// higher by this share of the recent peaks in the top tenth of the spectrum. Programme has next to nothing there.
-constexpr double kNearNyquistShareOfSpectrum = 0.1;
-constexpr float kNearNyquistMargin = 0.35F;
+/// The interpolators miss sound near Nyquist, and an ideal converter does not. So a peak that is over the ceiling
+/// counts as higher by this multiple of the recent peaks in the top 5% of the spectrum. Programme has next to nothing
+/// there.
+constexpr double kNearNyquistShareOfSpectrum = 0.05;
+constexpr float kNearNyquistMargin = 2;
 
 /// The gain and its means count as 1 from here on.
 constexpr double kReleasedGain = 1 - 1e-6;

@@ -21,7 +21,7 @@ def render(audio, script, splits=0):
     soundfile.write("in.wav", audio, RATE, "FLOAT")
     Path("script.txt").write_text(script)
     command = [BUILD / "bin/bandsplit", "render", "in.wav", "out.wav", "--script", "script.txt", "--period", "64"]
-    subprocess.run([*command, "--splits", str(splits)], check=True)
+    subprocess.run([*command, "--splits", str(splits)], check=True, capture_output=True)
     return [soundfile.read(name)[0] for name in ["out.wav", *(f"out.split{s + 1}.wav" for s in range(splits))]]
 
 
@@ -69,7 +69,52 @@ def main():
     print(f"+12 dB at 4 kHz: pre-ring {(RATE // 2 - np.argmax(np.abs(response) > 1e-3)) / 48:.2f} ms to -60 dB")
 
 
+def speakers():
+    impulse = signal.unit_impulse(RATE, "mid")
+    hz = np.fft.rfftfreq(RATE, 1 / RATE)
+
+    def spectra(script, splits=0):
+        return [np.fft.rfft(audio) for audio in render(impulse, script, splits)]
+
+    zigzag = "/layout/name third-octave\n/band/*[13579]/gain 12\n/band/*[02468]/gain -12\n"
+    for taps in (8191, 923):
+        script = f"{zigzag}/engine/taps {taps}\n/crossover/edges 250 2500"
+        whole, *ways = spectra(script, 3)
+        leak = max(np.abs(way / whole)[hz <= edge / 4].max() for way, edge in zip(ways[1:], (250, 2500)))
+        print(f"steep, {taps} taps, gains of 12 dB: two octaves under an edge {peak_db(leak):.0f} dB", end="")
+        whole, *ways = render(np.random.default_rng(1).uniform(-1, 1, RATE), script, 3)
+        print(f", sum on noise {peak_db(sum(ways) - whole) - peak_db(whole):.0f} dB off")
+    for slope, order in (("lr24", 4), ("lr48", 8)):
+        whole, *ways = spectra(f"{UNEQUAL}/crossover/slope {slope}\n/crossover/edges 1000", 2)
+        low = 1 / (1 + (hz / 1000) ** order)
+        errors = [np.abs(way / whole)[gain > 1e-3] / gain[gain > 1e-3] for way, gain in zip(ways, (low, 1 - low))]
+        print(f"{slope}: {np.abs(20 * np.log10(np.concatenate(errors))).max():.3f} dB off its formula down to -60 dB")
+
+    heard = (hz >= 20) & (hz <= 20000)
+    error = spectra(f"{UNEQUAL}/output/1/delay {12.5 / 48}")[0] / spectra(UNEQUAL)[0]
+    turn = 2 * np.pi * hz[heard] / RATE
+    frames = np.abs(np.angle(error[heard] * np.exp(12.5j * turn)) / turn).max()
+    print(
+        f"delay of 12.5 samples: {frames:.4f} samples and {np.abs(20 * np.log10(abs(error[heard]))).max():.4f} dB off"
+    )
+
+    random, overs = np.random.default_rng(1), []
+    for _ in range(40):
+        audio = random.uniform(-1e-3, 1e-3, len(TIME))
+        for start in random.integers(1000, len(TIME) - 4000, 12):
+            phase = 2 * np.pi * 20 * 1100 ** random.random() * TIME[: random.integers(1, random.choice([20, 2500]))]
+            kinds = np.cos(phase), np.sign(np.cos(phase)), random.uniform(-1, 1, len(phase))
+            audio[start : start + len(phase)] = kinds[random.integers(3)]
+        limited = render(audio, f"{UNEQUAL}/limiter/enable 1\n/master/ceiling -40\n0.5 /ramp /band/7/gain 6 1")[0]
+        overs.append(peak_db(signal.resample(limited, 8 * len(limited))) + 40)
+    print(f"limiter, bursts 40 dB over: true peak {min(overs):+.2f} to {max(overs):+.2f} dB against the ceiling")
+    limited = render(np.sin(2 * np.pi * 50 * TIME), f"{UNEQUAL}/limiter/enable 1\n/master/ceiling -6")[0]
+    lines = np.abs(np.fft.rfft(limited[RATE // 2 : 3 * RATE // 2]))
+    print(f"limiter, 50 Hz by 6 dB: {100 * np.linalg.norm(np.delete(lines, 50)) / lines[50]:.5f}% distortion")
+
+
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
         main()
+        speakers()

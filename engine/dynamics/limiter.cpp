@@ -20,10 +20,10 @@ constexpr double kInterpolatorBeta = 6;
 constexpr std::size_t kFlatFramesBeforePeak = 6;
 
 /// The interpolators miss sound near Nyquist, and an ideal converter does not. So a peak that is over the ceiling
-/// counts as higher by this multiple of the recent peaks in the top 5% of the spectrum. Programme has next to nothing
+/// counts as higher by this multiple of the recent peaks in the top 10% of the spectrum. Programme has next to nothing
 /// there.
-constexpr double kNearNyquistShareOfSpectrum = 0.05;
-constexpr float kNearNyquistMargin = 2;
+constexpr double kNearNyquistShareOfSpectrum = 0.1;
+constexpr float kNearNyquistMargin = 1.2F;
 
 /// The gain and its means count as 1 from here on.
 constexpr double kReleasedGain = 1 - 1e-6;

@@ -94,17 +94,25 @@ TEST(FrameCore, WorkThatIsDoneAheadChangesNoSample) {
     }
 }
 
-TEST(FrameCore, NothingThatWasDoneAheadIsHeardAfterAChangeOfLatencyAndBack) {
-    const Settings settings = zigZag({.taps = 8191});
-    const Settings other = zigZag({.taps = 255});
-    Signal input = noise(16000);
-    std::fill(input.begin() + 7000, input.end(), 0.0F);
-    for (const Frame start : {5000, 5100, 5200}) {
-        const Signal output =
-            played({cueAt(settings, 0, 1), cueAt(other, start, 2), cueAt(settings, 8000, 3)}, {input}, 9, 24)[0];
-        EXPECT_GT(peakDb(std::span(output).first(5000)), -12);
-        EXPECT_LT(peakDb(std::span(output).subspan(8000)), -200);
-    }
+TEST(Convolver, SilenceAlsoDropsWhatWasWorkedOutAhead) {
+    const Geometry geometry({}, {48000, 1, 9});
+    std::vector<History> histories(1, History(4 * geometry.taps));
+    Convolver convolver(geometry, histories);
+    ConvolverFilter filter(convolver.shape(), 1);
+    convolver.setFilter(filter, noise(geometry.taps / 2 + 1));
+    Signal output(geometry.hop);
+    const auto play = [&](const Signal& hop) {
+        histories[0].push(hop);
+        convolver.advance();
+        convolver.filterHop(filter, 0, output.data());
+        convolver.prepareNextHop(filter, 0);
+    };
+    for (unsigned seed = 1; seed < 10; ++seed) play(noise(geometry.hop, seed));
+    EXPECT_GT(peakDb(output), 0);
+    histories[0].silence();
+    convolver.silence();
+    play(Signal(geometry.hop));
+    EXPECT_EQ(output, Signal(geometry.hop));
 }
 
 TEST(FrameCore, WithManyOutputsTheOutputIsStillTheConvolution) {

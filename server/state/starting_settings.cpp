@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "engine/support/text.hpp"
 #include "protocol/control/limits.hpp"
 #include "protocol/presets/startup.hpp"
 #include "server/process/log.hpp"
@@ -56,7 +57,13 @@ Settings startingSettings(StateStore& store, const DaemonOptions& options, const
     Settings saved = savedSettings(store, options.audio.format, presets);
     try {
         Settings settings = withFlags(saved, options, presets, store.found());
-        if (store.found() == StateStore::Found::unusableState && options.audio.format.splits > 0 && settings.masterMute)
+        const std::size_t splits = options.audio.format.splits;
+        if (const std::vector<float>& edgesHz = settings.rig.crossoverEdgesHz; splits > 0 && edgesHz.size() >= splits) {
+            logLine(LogLevel::warning, "the crossover needs --splits " + std::to_string(edgesHz.size() + 1) +
+                                           ", so no split carries what lies above " + numberText(edgesHz[splits - 1]) +
+                                           " Hz");
+        }
+        if (store.found() == StateStore::Found::unusableState && splits > 0 && settings.masterMute)
             logLine(
                 LogLevel::error,
                 "starting muted, since the saved crossover and trims are lost: check them, then send /master/mute 0");

@@ -35,6 +35,15 @@ std::string patternForBranch(const std::string& address) {
     return address;
 }
 
+/// The address, a target for each edge, the seconds, and perhaps a shape.
+Arguments typeCrossoverRamp(Arguments words) {
+    const std::string last = lowerCase(textFrom(words.back()));
+    const std::size_t end = words.size() - (last == "linear" || last == "smooth" ? 1 : 0);
+    for (std::size_t i = 0; i < words.size(); ++i)
+        words[i] = i == 0 || i >= end ? Argument(textFrom(words[i])) : numberFrom(words[i], i + 1 == end ? "s" : "Hz");
+    return words;
+}
+
 /// A command's usage names its arguments, and the name tells the type.
 Arguments typeByUsage(std::string_view usage, Arguments words) {
     std::istringstream names{std::string(usage)};
@@ -43,6 +52,7 @@ Arguments typeByUsage(std::string_view usage, Arguments words) {
         std::string name;
         names >> name;
         if (name == "address") address = lowerCase(textFrom(word));
+        if (usage.starts_with("address target") && address == "/crossover/edges") return typeCrossoverRamp(words);
         if (name == "target") {
             const Parameter& moved = parameterNamed(address);
             if (!moved.rampable) throw std::invalid_argument(address + " cannot be ramped");

@@ -205,6 +205,24 @@ def test_learning_noise_lowers_it(daemon, start_rig, open_panel):
     panel.expect(f"{daemon.osc.get('/band/1/threshold'):.1f} dB".replace("-", "−"), "inputValue", "#band-threshold")
 
 
+def test_divide_undo_and_a_preset_leave_the_tweeter_its_range_and_the_master_muted(browser, start_daemon, start_rig):
+    daemon = start_daemon("--channels", 1, "--splits", 3, "--preset", "crossover")
+    daemon.osc.set("/preset/save", "loud")
+    rig = start_rig(daemon, sine(300, -12), [daemon.ports(name)[0] for name in ("split2", "split3")])
+    panel = Panel(browser, daemon.http_port)
+    for button, bands in (("#divide", 4), ("#undo", 3), ("#redo", 4)):
+        panel("click", button)
+        settle(daemon, "/layout/bands", bands)
+        middle, high = rig.take(4800, after=SETTLED).T
+        assert level_db(middle) == pytest.approx(-12, abs=0.1)
+        assert level_db(high) < -12 - 75
+    daemon.osc.set("/master/mute", 1)
+    panel("selectOption", "#presets", "loud")
+    settle(daemon, "/layout/bands", 3)
+    assert [daemon.osc.get("/master/mute"), daemon.osc.get_list("/crossover/edges")] == [1, [250, 2500]]
+    panel("close")
+
+
 def test_presets_are_saved_and_loaded_and_names_stay_text(daemon, open_panel):
     daemon.osc.set("/band/3/gain", -5)
     panel = open_panel()

@@ -92,7 +92,7 @@ def test_a_bad_message_gets_a_reason_and_changes_nothing(daemon, start_rig, tran
         (bundle(encode("/master/mute", 1), b""), "/", "not OSC"),
         (bundle(encode("/master/mute", 1), encode("/master/gain", 60)), "/master/gain", "range"),
         (b"/master/mute 1\n", "/", "text lines need"),
-        (encode("/preset/save", "../x"), "/preset/save", "name"),
+        (encode("/preset/save", "a\tb"), "/preset/save", "name"),
         (encode("/preset/load", "/etc/passwd"), "/preset/load", "no preset"),
     ]:
         client.send_packet(packet)

@@ -87,13 +87,13 @@ def test_presets_are_saved_listed_and_loaded_across_restarts(make_daemon):
     daemon = make_daemon().start()
     daemon.osc.set("/band/3/gain", -6)
     daemon.osc.set("/preset/save", "Big Hall")
-    assert (daemon.state_dir / "presets" / "big hall.preset").exists()
+    assert (daemon.state_dir / "presets" / "Big Hall.preset").exists()
     with pytest.raises(Refused, match="built-in"):
         daemon.osc.set("/preset/save", "eq")
     daemon.osc.set("/preset/load", "eq31")
     (daemon.state_dir / "presets" / "broken.preset").write_text('/layout/name "\n')
     daemon.stop()
-    assert {"big hall", "eq", "denoise"} <= set(daemon.start().osc.get_list("/preset/list"))
+    assert {"Big Hall", "eq", "denoise"} <= set(daemon.start().osc.get_list("/preset/list"))
     assert "broken.preset" in daemon.log
     daemon.osc.set("/preset/load", "big hall")
     assert daemon.osc.get_list("/bands/gains") == [0, 0, -6] + [0] * 7

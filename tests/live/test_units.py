@@ -53,7 +53,7 @@ def test_the_template_unit_runs_the_example_configuration(jack, tmp_path):
             wait_until(lambda: "rack:split3_2" in jack.connections() and "is ready" in log.read_text(), "the daemon")
             osc = OscClient(port, "tcp", "127.0.0.1", None)
             wait_until(lambda: osc.get("/status/jack"), "the daemon to join JACK")
-            osc.set("/band/2/gain", -6)
+            osc.set("/band/18/gain", -6)
             osc.close()
             rig = Rig(jack.env, sine(1000, -12), ["rack:in_1"], ["rack:split2_1"])
             heard = rig.take(4800, after=14400)

@@ -166,8 +166,7 @@ TEST_F(DispatcherTest, UdpSubscriptionsLapseUnlessRenewedOrPinned) {
     bob.say("/master/gain -6");
     play(0.1);
     EXPECT_THAT(silent.take(), isErrorAbout("/subscribe", "lapsed"));
-    for (FakeClient* client : {&renewing, &pinned, &ann})
-        EXPECT_THAT(client->take(), Contains("/master/gain -6"));
+    for (FakeClient* client : {&renewing, &pinned, &ann}) EXPECT_THAT(client->take(), Contains("/master/gain -6"));
 }
 
 TEST_F(DispatcherTest, ASlowReaderGetsTheNewestValueAndAStalledOneIsDropped) {

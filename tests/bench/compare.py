@@ -172,10 +172,8 @@ def cost():
         ratios = result["model_ns"] / audio_ns(result), result["model_longest_us"] / result["p999_us"]
         factors += [max(ratio, 1 / ratio) for ratio in ratios]
         settings = lines.replace(ZIGZAG, "").replace(GATE, "gate ").replace("\n", " ")
-        print(
-            f"  model / measured: mean {ratios[0]:.2f}, p99.9 {ratios[1]:.2f} ({result['p999_us'] * RATE / period / 1e4:.0f}% of the period)",
-            end="",
-        )
+        percent = result["p999_us"] * RATE / period / 1e4
+        print(f"  model / measured: mean {ratios[0]:.2f}, p99.9 {ratios[1]:.2f} ({percent:.0f}% of the period)", end="")
         print(f" for {channels} channels, {splits} splits, period {period} {settings}", flush=True)
     report("the cost model's worst factor", max(factors), 1, "", 2)
 

@@ -91,7 +91,7 @@ class Rig:
         return float(20 * np.log10(np.max(np.abs(difference)) + 1e-20))
 
     def assert_delay_with_bass_boost(self, delay: int, start: int, end: int) -> None:
-        """For noise through BASS_BOOST: the bass is 6 dB up, and the treble is what was played `delay` frames before."""
+        """For noise through BASS_BOOST: the bass is 6 dB up, and the treble is as played `delay` frames before."""
         played = self.read(start - delay, end - delay)[0]
         window = np.kaiser(end - start, 14)[:, None]
         hz = np.fft.rfftfreq(end - start, 1 / 48000)

@@ -10,11 +10,8 @@
 namespace bandsplit {
 
 struct Engine::State {
-    State(std::size_t channels, std::size_t splits, Start start)
-        : splits(splits),
-          planner(channels, splits),
-          tap(channels),
-          player({kReferenceRateHz, channels, splits}, start, reports, tap) {}
+    State(const StreamFormat& format, Start start)
+        : splits(format.splits), planner(format), tap(format.channels), player(format, start, reports, tap) {}
 
     std::size_t splits;
     Planner planner;
@@ -24,19 +21,33 @@ struct Engine::State {
     Player player;
 };
 
-Engine::Engine(std::size_t channels, std::size_t splits, Start start) {
-    if (channels < 1 || channels > kMaxChannels) throw std::invalid_argument("there can be 1 to 64 channels");
-    if (splits > kMaxSplits) throw std::invalid_argument("there can be up to 32 splits");
+Engine::Engine(std::size_t channels, std::size_t splits, Start start)
+    : Engine({kReferenceRateHz, channels, splits}, start) {}
+
+Engine::Engine(const StreamFormat& format, Start start) {
+    if (format.channels < 1 || format.channels > kMaxChannels)
+        throw std::invalid_argument("there can be 1 to 64 channels");
+    if (format.splits > kMaxSplits) throw std::invalid_argument("there can be up to 32 splits");
     kernels::selectWidth();
-    state_ = std::make_unique<State>(channels, splits, start);
+    state_ = std::make_unique<State>(format, start);
 }
 
 Engine::~Engine() { state_->planner.releaseAll(); }
 
-void Engine::submit(const Score& score) {
+void Engine::submit(const Score& score) { submit(score, nullptr); }
+
+void Engine::submit(const Score& score, const std::function<bool()>& isOutdated) {
     const FlushDenormals flush;
-    state_->schedules.draft() = state_->planner.schedule(score);
-    state_->schedules.publish();
+    const auto publish = [this](Schedule schedule) {
+        state_->schedules.draft() = std::move(schedule);
+        state_->schedules.publish();
+    };
+    const auto goesOn = [&](const Schedule& soFar) {
+        publish(soFar);
+        // The present alone would leave a ramp without its next piece.
+        return soFar.entries.size() < 3 || !isOutdated();
+    };
+    publish(isOutdated ? state_->planner.schedule(score, goesOn) : state_->planner.schedule(score));
     releaseRetired();
 }
 
@@ -46,8 +57,12 @@ void Engine::releaseRetired() {
 }
 
 void Engine::process(const float* const* inputs, float* const* outputs, std::size_t frames) {
+    process(inputs, nullptr, outputs, frames);
+}
+
+void Engine::process(const float* const* inputs, const float* const* keys, float* const* outputs, std::size_t frames) {
     const FlushDenormals flush;
-    state_->player.process(state_->schedules.newest(), inputs, outputs, frames);
+    state_->player.process(state_->schedules.newest(), inputs, keys, outputs, frames);
 }
 
 void Engine::restart() { state_->player.restart(); }
@@ -68,6 +83,11 @@ std::optional<Landing> Engine::nextLanding() { return state_->reports.landings.p
 
 std::vector<float> Engine::gateGains() {
     const Reports::GateGains& report = state_->reports.gateGains.newest();
+    return {report.values.data(), report.values.data() + report.bands};
+}
+
+std::vector<float> Engine::compressorGains() {
+    const Reports::GateGains& report = state_->reports.compressorGains.newest();
     return {report.values.data(), report.values.data() + report.bands};
 }
 

@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <functional>
 #include <memory>
 #include <optional>
 #include <vector>
@@ -32,6 +33,8 @@ public:
 
     /// The rate is not fixed here: each score names its own. The output is silent until the first one.
     Engine(std::size_t channels, std::size_t splits, Start start);
+    /// The same, and it may have a side-chain. The format's rate is not used.
+    Engine(const StreamFormat& format, Start start);
     ~Engine();
 
     // The worker thread.
@@ -40,6 +43,9 @@ public:
     /// Throws std::invalid_argument with the reason if the score cannot be played, or std::bad_alloc. The sound then
     /// goes on as it was.
     void submit(const Score& score);
+    /// The same, but cues that take long to design are handed over one by one. It leaves out the rest of them once
+    /// `isOutdated` says that a newer score is waiting.
+    void submit(const Score& score, const std::function<bool()>& isOutdated);
     /// Frees what the audio thread has finished with. submit() does so too.
     void releaseRetired();
 
@@ -48,6 +54,8 @@ public:
     /// `outputs` has StreamFormat::outputs() entries. A split whose channels are all null is not computed. An output
     /// may share memory with any input. `frames` may be anything.
     void process(const float* const* inputs, float* const* outputs, std::size_t frames);
+    /// The same with a side-chain, which has a signal for each channel. Null is silence.
+    void process(const float* const* inputs, const float* const* keys, float* const* outputs, std::size_t frames);
     /// Forgets the audio heard so far and fades in again, for a stream that has been interrupted.
     void restart();
     /// Whether the newest score holds every change due in the next `frames`. A host that runs faster than real time
@@ -64,6 +72,8 @@ public:
     std::optional<Landing> nextLanding();
     /// The gate's linear gain in each band, the lowest over the channels; empty while the gate is off.
     std::vector<float> gateGains();
+    /// The compressor's in the same way, from the channel in which each is furthest from 1.
+    std::vector<float> compressorGains();
     /// What the outputs have reached since the last call.
     OutputLevels takeOutputLevels();
     /// Input samples replaced by 0 for being NaN, infinite or beyond +60 dBFS.

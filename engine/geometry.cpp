@@ -1,6 +1,7 @@
 #include "engine/geometry.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 
 #include "engine/dynamics/limiter.hpp"
@@ -27,7 +28,13 @@ Geometry::Geometry(const Settings& settings, const StreamFormat& stream)
       taps(tapsAtRate(settings.taps, stream.rateHz)),
       hop(hopAtRate(settings.hop, stream.rateHz)),
       lookahead(static_cast<std::size_t>(std::round(settings.lookaheadMs * stream.rateHz / 1000))),
-      limiterLatency(settings.rig.limiter ? Limiter::latencyAt(stream.rateHz) : 0) {}
+      limiterLatency(settings.rig.limiter ? Limiter::latencyAt(stream.rateHz) : 0),
+      phase(settings.response.phase),
+      isMidSide(settings.response.stereo == Stereo::midSide && stream.channels >= 2) {
+    if (phase == Phase::mixed)
+        delay = static_cast<std::size_t>(std::round(settings.response.delayMs * stream.rateHz / 1000));
+    if (isCausal()) hop = std::bit_floor(hop);  // a whole number of blocks
+}
 
 BankSpec bankSpec(const Settings& settings, double rateHz) {
     return {settings.layout, settings.window, settings.softness, tapsAtRate(settings.taps, rateHz), rateHz};

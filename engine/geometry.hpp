@@ -1,8 +1,10 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 
 #include "engine/bank/band_shapes.hpp"
+#include "engine/response/response_settings.hpp"
 #include "engine/stream_format.hpp"
 
 namespace bandsplit {
@@ -20,16 +22,25 @@ struct Geometry {
     /// How much of the newest input the gate does without: 0, or a hop if it works one hop ahead of the sound.
     std::size_t gateLag = 0;
     std::size_t limiterLatency = 0;  // 0 while it is off
+    Phase phase = Phase::linear;
+    std::size_t delay = 0;   // of the mixed phase
+    bool isMidSide = false;  // whether the first two channels are filtered as mid and side
 
+    /// Minimum and mixed phase run with no latency but their own delay, whatever the taps and the hop.
+    bool isCausal() const { return phase != Phase::linear; }
     /// Up to where gains and fades act. The limiter comes after that.
-    std::size_t filterLatency() const { return taps / 2 + hop + lookahead; }
+    std::size_t filterLatency() const { return (isCausal() ? delay : taps / 2 + hop) + lookahead; }
+    /// How long the filter rings on after that.
+    std::size_t ringOut() const { return isCausal() ? taps : taps / 2; }
+    /// The input that has arrived after the sample that the next gains of the dynamics are for, but for the look-ahead.
+    std::size_t dynamicsFuture() const { return isCausal() ? delay - std::min(delay, hop) : taps / 2 - gateLag; }
     std::size_t latency() const { return filterLatency() + limiterLatency; }
     /// A length that is stated at kReferenceRateHz.
     std::size_t atRate(std::size_t frames) const {
         return static_cast<std::size_t>(static_cast<double>(frames) * format.rateHz / kReferenceRateHz + 1);
     }
-    /// Changes are taken up once in each block: a hop, or a few samples of the direct form.
-    std::size_t block() const { return hop == 1 ? 32 : hop; }
+    /// Changes are taken up once in each block: a hop, or a few samples where there are no frames.
+    std::size_t block() const { return hop == 1 ? 32 : isCausal() ? std::min<std::size_t>(hop, 64) : hop; }
     bool operator==(const Geometry&) const = default;
 };
 

@@ -35,6 +35,14 @@ void changeLayout(Settings& settings, Layout layout) {
             bands.back().split = BandSettings::kOwnSplit;
         }
         settings.bands = std::move(bands);
+        for (std::size_t channel = 0; channel < settings.response.channels.size(); ++channel) {
+            const ChannelSound& old = settings.response.channels[channel];
+            if (old.bandGainsDb.empty()) continue;
+            ChannelSound sound{{}, old.curve};
+            for (const float centreHz : layout.centresHz)
+                sound.bandGainsDb.push_back(old.bandGainsDb[settings.layout.bandAt(centreHz)]);
+            settings.response.setChannel(channel, std::move(sound));
+        }
     }
     settings.layout = std::move(layout);
 }

@@ -6,8 +6,10 @@
 #include <vector>
 
 #include "engine/bank/band_shapes.hpp"
+#include "engine/dynamics/compressor_settings.hpp"
 #include "engine/dynamics/gate_settings.hpp"
 #include "engine/geometry.hpp"
+#include "engine/response/response_settings.hpp"
 #include "engine/rig_settings.hpp"
 
 namespace bandsplit {
@@ -26,6 +28,7 @@ struct BandSettings {
     bool gate = true;
     /// From 1, 0 for none, or kOwnSplit for the band's own number. A number past the last split means the last.
     int split = kOwnSplit;
+    BandCompression compression;
 
     static constexpr int kOwnSplit = -1;
     bool operator==(const BandSettings&) const = default;
@@ -56,7 +59,11 @@ struct Settings {
     AnalysisSource analysisSource = AnalysisSource::output;
 
     RigSettings rig;
+    ResponseSettings response;
+    CompressorSettings compressor;
 
+    /// Whether the bands' gains follow the sound.
+    bool hasDynamics() const { return gate.enable || compressor.enable; }
     bool operator==(const Settings&) const = default;
 };
 

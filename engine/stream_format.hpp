@@ -18,6 +18,7 @@ struct StreamFormat {
     double rateHz = kReferenceRateHz;
     std::size_t channels = 2;
     std::size_t splits = 0;
+    bool hasKey = false;  // whether each channel has a side-chain input too
 
     /// Outputs are ordered: the main output's channels, then those of each split.
     std::size_t outputs() const { return channels * (1 + splits); }

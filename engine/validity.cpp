@@ -1,12 +1,17 @@
 #include "engine/validity.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <functional>
 #include <stdexcept>
 #include <string>
+#include <vector>
 
+#include "engine/dsp/decibels.hpp"
 #include "engine/response/crossover.hpp"
+#include "engine/response/detail/channel_response.hpp"
+#include "engine/response/filters.hpp"
 #include "engine/support/text.hpp"
 
 namespace bandsplit {
@@ -15,6 +20,8 @@ namespace {
 /// More would overflow single precision along with the loudest input.
 constexpr double kMaxValidGainDb = 200;
 constexpr int kMaxValidHop = 65536;
+/// Designs work on squared magnitudes in single precision.
+constexpr double kMaxResponseBoostDb = 160;
 
 [[noreturn]] void refuseValue(const char* name, double value, double lowest, double highest) {
     throw std::invalid_argument(std::string(name) + " is " + numberText(value) + ", and must be from " +
@@ -61,6 +68,93 @@ void checkGateOf(const Settings& settings) {
     }
 }
 
+void checkCompressorOf(const Settings& settings) {
+    requireWithin("the compressor's knee in dB", settings.compressor.kneeDb, 0, 200);
+    for (const BandSettings& band : settings.bands) {
+        const BandCompression& compression = band.compression;
+        requireWithin("a compressor's threshold in dBFS", compression.thresholdDb, -200, kMaxValidGainDb);
+        requireWithin("a compressor's ratio", compression.ratio, 0.1, 1e9);
+        requireWithin("a compressor's range in dB", compression.rangeDb, 0, kMaxValidGainDb);
+        requireWithin("a compressor's attack in ms", compression.attackMs, 0, 1e9);
+        requireWithin("a compressor's release in ms", compression.releaseMs, 0, 1e9);
+    }
+    if (settings.hop == 1)
+        throw std::invalid_argument("the compressor works on frames, so it needs an /engine/hop of 16 or more");
+}
+
+/// Returns its highest dB, or 0 if that is more.
+double checkCurve(const Curve& curve) {
+    requireWithin("the number of a curve's points", static_cast<double>(curve.points().size()), 0, kMaxCurvePoints);
+    double highestDb = 0;
+    for (const CurvePoint& point : curve.points()) {
+        requireWithin("a curve's frequency in Hz", point.hz, 1e-3, 1e7);
+        requireWithin("a curve's gain in dB", point.db, -600, kMaxValidGainDb);
+        highestDb = std::max<double>(highestDb, point.db);
+    }
+    if (std::ranges::adjacent_find(curve.points(), std::greater_equal(), &CurvePoint::hz) != curve.points().end())
+        throw std::invalid_argument("a curve's frequencies must rise");
+    return highestDb;
+}
+
+void checkFilter(const FilterSettings& filter) {
+    requireWithin("a filter's frequency in Hz", filter.frequencyHz, 1, 1e7);
+    requireWithin("a filter's gain in dB", filter.gainDb, -120, 120);
+    requireWithin("a filter's Q", filter.q, 0.001, 1000);
+    requireWithin("a filter's slope in dB", filter.slopeDb, 6, 192);
+    requireWithin("a filter's channel", filter.channel, 0, kMaxChannels);
+    if (filter.slopeDb % 6 != 0) throw std::invalid_argument("a filter's slope is a multiple of 6 dB");
+}
+
+/// The most that the filters add up to in dB, at any of their own frequencies or at either end.
+double highestFiltersDb(const ResponseSettings& response) {
+    std::vector<FilterSettings> filters;
+    std::vector<double> frequenciesHz{0, kReferenceRateHz};
+    for (const FilterSettings& filter : response.filters) {
+        if (filter.type == FilterType::off) continue;
+        checkFilter(filter);
+        if (filter.gainDb <= 0 && filter.q <= 1) continue;  // it raises nothing
+        filters.push_back(filter);
+        frequenciesHz.push_back(filter.frequencyHz);
+    }
+    double highestDb = 0;
+    for (const double hz : frequenciesHz) {
+        std::array<double, 1 + kMaxChannels> sumsDb{};
+        for (const FilterSettings& filter : filters)
+            sumsDb[filter.channel] += std::max(0.0, amplitudeToDb(filterMagnitude(filter, hz)));
+        highestDb = std::max(highestDb, sumsDb[0] + *std::max_element(sumsDb.begin() + 1, sumsDb.end()));
+    }
+    return highestDb;
+}
+
+void checkResponseOf(const Settings& settings) {
+    const ResponseSettings& response = settings.response;
+    requireWithin("the delay of the mixed phase in ms", response.delayMs, 0.5, 1000);
+    requireWithin("the preamp in dB", response.preampDb, -HUGE_VAL, kMaxValidGainDb);
+    requireWithin("the number of channels with a sound of their own", static_cast<double>(response.channels.size()), 0,
+                  kMaxChannels);
+    double ownCurveDb = 0;
+    for (const ChannelSound& channel : response.channels) {
+        ownCurveDb = std::max(ownCurveDb, checkCurve(channel.curve));
+        if (!channel.bandGainsDb.empty() && channel.bandGainsDb.size() != settings.bands.size())
+            throw std::invalid_argument("a channel's own gains must be one for each band, or none");
+        for (const float db : channel.bandGainsDb)
+            requireWithin("a channel's gain in dB", db, -HUGE_VAL, kMaxValidGainDb);
+    }
+    const double boostDb = highestFiltersDb(response) + checkCurve(response.curve) + ownCurveDb;
+    if (boostDb > kMaxResponseBoostDb) {
+        throw std::invalid_argument("the boosts of the filters and curves add up to " +
+                                    numberText(std::round(boostDb)) + " dB, and the limit is " +
+                                    numberText(kMaxResponseBoostDb));
+    }
+    if (settings.hop != 1) return;
+    const std::string cure = ", so set /engine/hop to 16 or more";
+    if (response.phase != Phase::linear) throw std::invalid_argument("a hop of 1 is always in linear phase" + cure);
+    if (response.stereo == Stereo::midSide) throw std::invalid_argument("a hop of 1 has no mid and side" + cure);
+    if (response.shape == LayoutShape::smooth || !ChannelResponses(settings, kMaxChannels).isPlain())
+        throw std::invalid_argument("a hop of 1 has only flat bands, and no filters, curves or gains for one channel" +
+                                    cure);
+}
+
 void checkOutputsOf(const RigSettings& rig) {
     const auto checkTrim = [](const auto& trim) {
         requireWithin("an output's gain in dB", trim.gainDb, -HUGE_VAL, kMaxValidGainDb);
@@ -80,6 +174,11 @@ void checkCrossoverEdges(std::span<const float> edgesHz, const Settings& setting
     for (const float hz : edgesHz) requireWithin("a crossover edge in Hz", hz, kLowestEdgeHz, kHighestEdgeHz);
     if (std::ranges::adjacent_find(edgesHz, std::greater_equal()) != edgesHz.end())
         throw std::invalid_argument("the crossover's edges must rise");
+    if (settings.response.phase != Phase::linear && settings.rig.crossoverSlope == CrossoverSlope::steep) {
+        throw std::invalid_argument(
+            "the steep crossover is always in linear phase: set /crossover/slope lr48 or lr24, or /engine/phase "
+            "linear");
+    }
     const int needed = shortestTapsForCrossover(edgesHz.front(), settings.rig.crossoverSlope);
     if (settings.taps < needed) {
         throw std::invalid_argument("a filter of " + std::to_string(settings.taps) +
@@ -103,10 +202,24 @@ void checkSettings(const Settings& settings) {
     checkCrossoverEdges(settings.rig.crossoverEdgesHz, settings);
     checkOutputsOf(settings.rig);
     checkGateOf(settings);
+    if (settings.compressor.enable) checkCompressorOf(settings);
+    checkResponseOf(settings);
     for (const BandSettings& band : settings.bands) {
         requireWithin("a band's gain in dB", band.gainDb, -HUGE_VAL, kMaxValidGainDb);
         requireWithin("a band's threshold in dBFS", band.thresholdDb, -600, kMaxValidGainDb);
         requireWithin("a band's split", band.split, BandSettings::kOwnSplit, HUGE_VAL);
+    }
+}
+
+void checkSettingsFit(const Settings& settings, const StreamFormat& format) {
+    if (settings.response.phase != Phase::linear && format.splits > 0 && settings.rig.crossoverEdgesHz.empty()) {
+        throw std::invalid_argument(
+            "bands go to splits only in linear phase: set /crossover/slope lr24 or lr48 and /crossover/edges, or "
+            "/engine/phase linear");
+    }
+    if (settings.compressor.enable && settings.compressor.key == CompressorKey::sidechain && !format.hasKey) {
+        throw std::invalid_argument(
+            "there is no side-chain: start the daemon with --sidechain, give render a --key, or set /comp/key input");
     }
 }
 
@@ -119,6 +232,9 @@ void checkCue(const Cue& cue) {
     for (const ValueRamp& ramp : *cue.ramps) {
         requireWithin("a ramp's band", static_cast<double>(ramp.band), 0,
                       static_cast<double>(valuesOfKind(*cue.settings, ramp.kind) - 1));
+        if (ramp.kind == ValueKind::bandGain && cue.settings->response.designsGains())
+            throw std::invalid_argument(
+                "in this phase or shape a band's gain needs a design, so its ramp is a row of cues");
         if (!std::isfinite(ramp.from) || !std::isfinite(ramp.to) || ramp.end <= ramp.start)
             throw std::invalid_argument("a ramp needs finite values, and an end after its start");
     }

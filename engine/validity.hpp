@@ -9,6 +9,8 @@
 namespace bandsplit {
 
 void checkSettings(const Settings& settings);
+/// What depends on the host too. The engine plays such settings, but with silent splits, or with silence for a key.
+void checkSettingsFit(const Settings& settings, const StreamFormat& format);
 /// Whether these would do in place of the settings' own.
 void checkCrossoverEdges(std::span<const float> edgesHz, const Settings& settings);
 /// Its settings, and its ramps against them.

@@ -37,6 +37,18 @@ auto& memberOfKind(SettingsType& settings, ValueKind kind, std::size_t band) {
             return settings.rig.ceilingDb;
         case ValueKind::splitCeiling:
             return settings.rig.splits[band].ceilingDb;
+        case ValueKind::compressorKnee:
+            return settings.compressor.kneeDb;
+        case ValueKind::compressorThreshold:
+            return settings.bands[band].compression.thresholdDb;
+        case ValueKind::compressorRatio:
+            return settings.bands[band].compression.ratio;
+        case ValueKind::compressorRange:
+            return settings.bands[band].compression.rangeDb;
+        case ValueKind::compressorAttack:
+            return settings.bands[band].compression.attackMs;
+        case ValueKind::compressorRelease:
+            return settings.bands[band].compression.releaseMs;
         case ValueKind::gateMultiple:
             break;
     }
@@ -46,7 +58,8 @@ auto& memberOfKind(SettingsType& settings, ValueKind kind, std::size_t band) {
 }  // namespace
 
 std::size_t valuesOfKind(const Settings& settings, ValueKind kind) {
-    if (kind == ValueKind::bandGain || kind == ValueKind::bandThreshold) return settings.bands.size();
+    if (kind == ValueKind::bandGain || kind == ValueKind::bandThreshold || kind >= ValueKind::compressorThreshold)
+        return settings.bands.size();
     if (kind == ValueKind::splitGain || kind == ValueKind::splitCeiling) return kMaxSplits;
     return kind == ValueKind::channelGain ? kMaxChannels : 1;
 }

@@ -23,6 +23,12 @@ enum class ValueKind : std::uint8_t {
     channelGain,
     masterCeiling,
     splitCeiling,
+    compressorKnee,
+    compressorThreshold,
+    compressorRatio,
+    compressorRange,
+    compressorAttack,
+    compressorRelease,
 };
 
 struct Settings;

@@ -41,6 +41,29 @@ void filterSymmetrically(float* y, const float* x, std::span<const float> halfFi
     filterRuns<1>(hn::CappedTag<float, 1>(), y, x, halfFilter, done, count);
 }
 
+/// As filterRuns(), for taps with no symmetry.
+template <std::size_t Vectors, typename Tag>
+HWY_INLINE std::size_t directRuns(Tag d, float* y, const float* x, std::span<const float> taps, std::size_t i,
+                                  std::size_t count) {
+    constexpr std::size_t lanes = hn::MaxLanes(Tag());
+    for (; i + Vectors * lanes <= count; i += Vectors * lanes) {
+        hn::Vec<Tag> sums[Vectors];
+        for (auto& sum : sums) sum = hn::Zero(d);
+        for (std::size_t n = taps.size(); n-- > 0;) {
+            for (std::size_t v = 0; v < Vectors; ++v)
+                sums[v] = hn::MulAdd(hn::Set(d, taps[n]), hn::LoadU(d, x + i + v * lanes - n), sums[v]);
+        }
+        for (std::size_t v = 0; v < Vectors; ++v) hn::StoreU(sums[v], d, y + i + v * lanes);
+    }
+    return i;
+}
+
+void filterDirectly(float* y, const float* x, std::span<const float> taps, std::size_t count) {
+    std::size_t done = directRuns<4>(hn::CappedTag<float, 16>(), y, x, taps, 0, count);
+    done = directRuns<1>(hn::CappedTag<float, 16>(), y, x, taps, done, count);
+    directRuns<1>(hn::CappedTag<float, 1>(), y, x, taps, done, count);
+}
+
 template <typename Tag>
 HWY_INLINE std::size_t raiseRuns(Tag d, float* peaks, float* others, const float* x, const float* taps,
                                  std::size_t length, std::size_t i, std::size_t count) {
@@ -87,6 +110,11 @@ namespace bandsplit::kernels {
 HWY_EXPORT(filterSymmetrically);
 HWY_EXPORT(raiseToPeaks);
 HWY_EXPORT(largestSize);
+HWY_EXPORT(filterDirectly);
+
+void filterDirectly(float* y, const float* x, std::span<const float> taps, std::size_t count) {
+    HWY_DYNAMIC_DISPATCH(filterDirectly)(y, x, taps, count);
+}
 
 void raiseToPeaks(float* peaks, float* others, const float* x, const float* taps, std::size_t length,
                   std::size_t count) {

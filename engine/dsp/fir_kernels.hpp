@@ -9,6 +9,9 @@ namespace bandsplit::kernels {
 /// with one multiplication for each pair of taps. `halfFilter` is h, and is not empty.
 void filterSymmetrically(float* y, const float* x, std::span<const float> halfFilter, std::size_t count);
 
+/// y[i] = the sum over n of taps[n] x[i - n], for i < count.
+void filterDirectly(float* y, const float* x, std::span<const float> taps, std::size_t count);
+
 /// How many filters raiseToPeaks() runs: all but the last look for peaks.
 inline constexpr std::size_t kPeakFilters = 8;
 

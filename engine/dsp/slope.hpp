@@ -20,6 +20,8 @@ struct Slope {
     std::int64_t start = 0;
     std::int64_t length = 1;
     Shape shape = Shape::hann;
+    /// A straight one speeds up evenly over this many of its first frames, and slows down over as many of its last.
+    std::int64_t rounding = 0;
 
     std::int64_t end() const { return start + length; }
 
@@ -32,6 +34,18 @@ struct Slope {
         std::fill(values.begin() + to, values.end(), 1.0F);
         const double step = 1 / static_cast<double>(length);
         const double origin = static_cast<double>(first - start) * step;
+        if (shape == Shape::straight && rounding > 0) {
+            const auto width = static_cast<double>(rounding);
+            const auto rise = static_cast<double>(length - rounding);
+            const auto travelled = [&](double time) {
+                return time < width ? std::pow(std::max(time, 0.0), 2) / (2 * width) : time - width / 2;
+            };
+            for (int i = from; i < to; ++i) {
+                const auto time = static_cast<double>(first + i - start);
+                values[i] = static_cast<float>((travelled(time) - travelled(time - rise)) / rise);
+            }
+            return;
+        }
         if (shape == Shape::straight) {
             for (int i = from; i < to; ++i) values[i] = static_cast<float>(origin + i * step);
             return;

@@ -18,7 +18,7 @@ std::size_t frameSizeFor(std::size_t halfTaps, std::size_t averaging) {
 
 DetectorTiming::DetectorTiming(const Geometry& geometry)
     : rateHz(geometry.format.rateHz),
-      future(geometry.taps / 2 + geometry.lookahead - geometry.gateLag),
+      future(geometry.dynamicsFuture() + geometry.lookahead),
       lag(geometry.gateLag),
       averaging(std::max(geometry.hop, static_cast<std::size_t>(kAveragingSeconds * rateHz))),
       wantedLead(geometry.lookahead + geometry.hop / 2 + static_cast<std::size_t>(kAttackLeadSeconds * rateHz)),

@@ -3,8 +3,10 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <optional>
 
 #include "engine/dynamics/detail/band_powers.hpp"
+#include "engine/dynamics/detail/compressor.hpp"
 #include "engine/dynamics/gate_design.hpp"
 #include "engine/dynamics/peak_hold.hpp"
 #include "engine/noise/cell_estimator.hpp"
@@ -29,6 +31,8 @@ struct GateSlot {
     std::vector<BandPowers> powers;  // for each channel
     CellEstimator cells;
     std::vector<float> noiseScales;
+    BandCompressor compressor;
+    std::vector<BandPowers> keyPowers;  // for each channel, if there is a side-chain
     Ballistics ballistics{0, 0, 1};
     GateValues values;
     const GateDesign* design = nullptr;
@@ -36,6 +40,15 @@ struct GateSlot {
 
     std::size_t lanesInUse() const { return design->settings.link ? 1 : lanes.size(); }
     std::size_t laneOf(std::size_t channel) const { return design->settings.link ? 0 : channel; }
+    std::size_t compressorLanes() const {
+        return !design->compressor.enable ? 0 : design->compressor.link ? 1 : lanes.size();
+    }
+    std::size_t compressorLaneOf(std::size_t channel) const { return design->compressor.link ? 0 : channel; }
+    bool followsKey() const { return design->compressor.enable && design->compressor.key == CompressorKey::sidechain; }
+    bool probesInput() const {
+        return (design->gates() && design->settings.law == GateLaw::expander) ||
+               (design->compressor.enable && !followsKey());
+    }
     std::span<const float> floors() const { return std::span(values.floors).first(design->bands()); }
 
     void use(const GateDesign& next) {
@@ -66,7 +79,12 @@ struct Gates::State {
           slots(count, {std::vector<GateLane>(geometry.format.channels,
                                               {PeakHold(divideRoundingUp(timing.wantedLead, geometry.hop))}),
                         std::vector<BandPowers>(geometry.format.channels),
-                        CellEstimator(work.grid, geometry.format.channels), std::vector<float>(work.grid.cells())}) {}
+                        CellEstimator(work.grid, geometry.format.channels), std::vector<float>(work.grid.cells()),
+                        BandCompressor(geometry.format.channels, divideRoundingUp(timing.wantedLead, geometry.hop),
+                                       hopsPerSecond),
+                        std::vector<BandPowers>(geometry.format.hasKey ? geometry.format.channels : 0)}) {
+        if (geometry.format.hasKey) keyProbing.emplace(timing, geometry.format.channels);
+    }
 
     /// Replaces the powers by openings.
     void aimExpander(GateSlot& slot, ChannelGroup group, std::span<const History> channels, std::span<float> targets) {
@@ -96,6 +114,9 @@ struct Gates::State {
     double hopsPerSecond;
     DetectorTiming timing;
     BandPowers::Workspace probing;
+    std::optional<BandPowers::Workspace> keyProbing;
+    std::span<const History> keys;
+    std::vector<float> channelPowers = std::vector<float>(kMaxBands);
     CellEstimator::Workspace work;
     std::vector<float> adaptedThresholds = std::vector<float>(kMaxBands);
     std::vector<double> bandScales = std::vector<double>(kMaxBands);
@@ -107,35 +128,41 @@ Gates::Gates(const Geometry& geometry, std::size_t slots) : state_(std::make_uni
 
 Gates::~Gates() = default;
 
+void Gates::setKeys(std::span<const History> keys) { state_->keys = keys; }
+
 void Gates::start(std::size_t slot, const GateDesign& design) {
     GateSlot& gate = state_->slots[slot];
     gate.use(design);
     gate.hasStepped = false;
     for (BandPowers& powers : gate.powers) powers.restart();
-    gate.cells.start(design);
+    for (BandPowers& powers : gate.keyPowers) powers.restart();
+    gate.compressor.start(design.compression.size());
+    gate.compressor.setValues(design.compression, design.compressor.kneeDb);
+    if (design.gates()) gate.cells.start(design);
     for (std::size_t lane = 0; lane < gate.lanesInUse(); ++lane)
         std::fill_n(gate.lanes[lane].gains.begin(), design.bands(), 1);
 }
 
 void Gates::takeOver(std::size_t slot, const GateDesign& design, std::size_t from) {
     const GateSlot& old = state_->slots[from];
-    if (!old.hasStepped) {
-        start(slot, design);
-        return;
+    GateSlot& gate = state_->slots[slot];
+    start(slot, design);
+    if (design.compressor.enable && old.design->compressor.enable)
+        gate.compressor.takeOver(*design.layout, old.compressor, *old.design->layout, old.design->compressor.link,
+                                 state_->sources);
+    const bool hasSameSlowBands = design.probes && old.design->probes && design.probes->slowHops > 1 &&
+                                  design.probes->isSlow == old.design->probes->isSlow;
+    for (std::size_t channel = 0; hasSameSlowBands && channel < gate.powers.size(); ++channel) {
+        gate.powers[channel].takeOver(old.powers[channel], design.bands());
+        if (!gate.keyPowers.empty()) gate.keyPowers[channel].takeOver(old.keyPowers[channel], design.bands());
     }
+    if (!old.hasStepped || !design.gates()) return;
+
     const std::span sources(state_->sources.data(), design.bands());
     for (std::size_t band = 0; band < sources.size(); ++band)
         sources[band] = bandHandingOver(*old.design->layout, *design.layout, band);
-
-    GateSlot& gate = state_->slots[slot];
-    gate.use(design);
     gate.hasStepped = true;
     gate.cells.takeOver(design, old.cells, *old.design);
-    const bool hasSameSlowBands = design.probes && old.design->probes && design.probes->slowHops > 1 &&
-                                  design.probes->isSlow == old.design->probes->isSlow;
-    for (std::size_t channel = 0; channel < gate.powers.size(); ++channel)
-        hasSameSlowBands ? gate.powers[channel].takeOver(old.powers[channel], design.bands())
-                         : gate.powers[channel].restart();
     for (std::size_t index = 0; index < gate.lanesInUse(); ++index) {
         GateLane& lane = gate.lanes[index];
         const GateLane& source = old.lanes[old.laneOf(index)];
@@ -149,13 +176,17 @@ void Gates::setValues(std::size_t slot, const GateValues& values) {
     GateSlot& gate = state_->slots[slot];
     gate.values = values;
     gate.ballistics = {values.attackMs, values.releaseMs, state_->hopsPerSecond};
-    if (gate.design->settings.law == GateLaw::wiener)
+    gate.compressor.setValues(values.compression, values.kneeDb);
+    if (gate.design->gates() && gate.design->settings.law == GateLaw::wiener)
         scaleNoise(*gate.design, values.thresholds, values.multiple, state_->bandScales, gate.noiseScales);
     for (std::size_t index = 0; gate.hasStepped && index < gate.lanesInUse(); ++index)
         gate.lanes[index].applyFloors(gate.floors());
 }
 
-std::size_t Gates::groups(std::size_t slot) const { return state_->slots[slot].lanesInUse(); }
+std::size_t Gates::groups(std::size_t slot) const {
+    const GateSlot& gate = state_->slots[slot];
+    return std::max(gate.design->gates() ? gate.lanesInUse() : 0, gate.compressorLanes());
+}
 
 bool Gates::hearsSlowBandsNext(std::size_t slot, std::size_t channel) const {
     return state_->slots[slot].powers[channel].readsSlowBandsNext();
@@ -166,16 +197,30 @@ void Gates::hearChannel(std::size_t slot, std::size_t channel, std::span<const H
     if (gate.design->usesCells()) {
         for (InputSpectra& spectra : state_->work.spectra) spectra.of(channels, channel);
     }
-    if (!gate.design->probes) return;
-    // The loudest channel of a group opens a band.
-    const std::span powers = std::span(gate.lanes[gate.laneOf(channel)].targets).first(gate.design->bands());
-    if (gate.laneOf(channel) == channel) std::ranges::fill(powers, 0.0F);
-    gate.powers[channel].raise(*gate.design->probes, channels, channel, state_->probing, powers);
+    const GateDesign& design = *gate.design;
+    const std::span heard = std::span(state_->channelPowers).first(design.bands());
+    // The loudest channel of a lane counts.
+    const auto passOn = [&](std::span<float> powers, bool isFirst) {
+        for (std::size_t band = 0; band < heard.size(); ++band)
+            powers[band] = std::max(heard[band], isFirst ? 0 : powers[band]);
+    };
+    std::ranges::fill(heard, 0.0F);
+    if (gate.probesInput()) {
+        gate.powers[channel].raise(*design.probes, channels, channel, state_->probing, heard);
+        passOn(gate.lanes[gate.laneOf(channel)].targets, gate.laneOf(channel) == channel);
+    }
+    if (!design.compressor.enable) return;
+    if (gate.followsKey()) std::ranges::fill(heard, 0.0F);
+    if (gate.followsKey() && !state_->keys.empty())
+        gate.keyPowers[channel].raise(*design.probes, state_->keys, channel, *state_->keyProbing, heard);
+    passOn(gate.compressor.powers(gate.compressorLaneOf(channel)), gate.compressorLaneOf(channel) == channel);
 }
 
 void Gates::stepGroup(std::size_t slot, std::size_t group, std::span<const History> channels) {
     GateSlot& gate = state_->slots[slot];
     const GateDesign& design = *gate.design;
+    if (group < gate.compressorLanes()) gate.compressor.step(group, design.compressorHoldHops);
+    if (!design.gates() || group >= gate.lanesInUse()) return;
     GateLane& lane = gate.lanes[group];
     const std::span targets = std::span(lane.targets).first(design.bands());
     const ChannelGroup members{group, design.settings.link ? channels.size() : 1};
@@ -204,6 +249,20 @@ void Gates::step(std::size_t slot, std::span<const History> channels) {
 std::span<const float> Gates::gains(std::size_t slot, std::size_t channel) const {
     const GateSlot& gate = state_->slots[slot];
     return std::span(gate.lanes[gate.laneOf(channel)].gains).first(gate.design->bands());
+}
+
+std::span<const float> Gates::compressorGains(std::size_t slot, std::size_t channel) const {
+    const GateSlot& gate = state_->slots[slot];
+    return gate.compressor.gains(gate.compressorLaneOf(channel));
+}
+
+void Gates::readPassed(std::size_t slot, std::size_t channel, std::span<float> passed) const {
+    std::ranges::copy(gains(slot, channel), passed.begin());
+    if (state_->slots[slot].design->settings.listen) {
+        for (float& share : passed) share = 1 - share;
+    }
+    const std::span<const float> compression = compressorGains(slot, channel);
+    for (std::size_t band = 0; band < compression.size(); ++band) passed[band] *= compression[band];
 }
 
 }  // namespace bandsplit

@@ -30,12 +30,15 @@ private:
 /// How much input a gate may look at.
 std::size_t gateHistorySamples(const Geometry& geometry);
 
-/// The running gates of one engine. While settings cross-fade, each of them has a gate of its own, in a numbered slot.
-/// Constructed on the worker thread; all else is for the audio thread.
+/// The running gates of one engine, and the compressors that share their detectors. While settings cross-fade, each of
+/// them has a gate of its own, in a numbered slot. Constructed on the worker thread; all else is for the audio thread.
 class Gates {
 public:
     Gates(const Geometry& geometry, std::size_t slots);
     ~Gates();
+
+    /// The side-chain, with as many channels as the input. It outlives this. Without one, the key is silence.
+    void setKeys(std::span<const History> keys);
 
     /// Starts a gate that has no past. `design` outlives its use in the slot.
     void start(std::size_t slot, const GateDesign& design);
@@ -61,6 +64,10 @@ public:
 
     /// A linear gain of at most 1 for each band, valid from the start. Linked channels all give the same.
     std::span<const float> gains(std::size_t slot, std::size_t channel) const;
+    /// The compressor's, in the same way. They may be above 1. Empty while it is off.
+    std::span<const float> compressorGains(std::size_t slot, std::size_t channel) const;
+    /// What the two let through of each band. With `listen` the gate's part is what it takes away.
+    void readPassed(std::size_t slot, std::size_t channel, std::span<float> passed) const;
 
 private:
     struct State;

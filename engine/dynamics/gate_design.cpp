@@ -151,12 +151,19 @@ std::shared_ptr<const GateDesign> GateDesigner::design(const Settings& settings,
         design.floors.push_back(gateFloorOf(settings, band));
         design.thresholds.push_back(static_cast<float>(dbToAmplitude(settings.bands[band].thresholdDb)));
     }
+    design.compressor = settings.compressor;
+    if (settings.compressor.enable) {
+        for (const BandSettings& band : settings.bands) design.compression.push_back(band.compression);
+        cache.makeProbes();
+        design.probes = cache.probes;
+        design.compressorHoldHops = cache.hopsOf(cache.probes->longestLeadSamples);
+    }
     if (design.usesCells()) {
         cache.makeCellParts();
         design.cellMap = cache.cellMap;
         design.noise = cache.noise;
     }
-    if (gate.law == GateLaw::wiener) {
+    if (design.gates() && gate.law == GateLaw::wiener) {
         if (!gate.adapt && cache.bandNoise.empty()) cache.bandNoise = cache.profile->bandPowers(shapes);
         if (!gate.adapt) design.bandNoise = cache.bandNoise;
         std::vector<double> bandScales(design.bands());

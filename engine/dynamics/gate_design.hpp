@@ -47,8 +47,15 @@ struct GateDesign {
     std::vector<float> noiseScales;          // for each cell, the noise that the thresholds stand for over that one
     std::vector<double> bandNoise;           // the power in each band; empty while the noise is followed
 
+    // The compressor, which shares the expander's probes.
+    CompressorSettings compressor;
+    std::vector<BandCompression> compression;  // for each band
+    std::size_t compressorHoldHops = 0;
+
     std::size_t bands() const { return floors.size(); }
-    bool usesCells() const { return settings.law == GateLaw::wiener || settings.adapt; }
+    /// False if it is there for the compressor alone.
+    bool gates() const { return settings.enable || !compressor.enable; }
+    bool usesCells() const { return gates() && (settings.law == GateLaw::wiener || settings.adapt); }
 };
 
 /// What BankProbes holds for these.

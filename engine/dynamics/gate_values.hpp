@@ -15,6 +15,9 @@ struct GateValues {
     float attackMs = 0;
     float releaseMs = 0;
     float multiple = 1;
+    // The compressor's.
+    std::vector<BandCompression> compression = std::vector<BandCompression>(kMaxBands);
+    float kneeDb = 0;
 };
 
 inline float gateFloorOf(const Settings& settings, std::size_t band) {

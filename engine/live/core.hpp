@@ -5,9 +5,11 @@
 #include <map>
 #include <memory>
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "engine/dsp/history.hpp"
+#include "engine/live/detail/core_input.hpp"
 #include "engine/live/detail/output_stage.hpp"
 #include "engine/live/mixer.hpp"
 
@@ -29,13 +31,18 @@ public:
 
     /// Works out what this core needs for a plan whose other fields are filled in.
     virtual std::unique_ptr<const CorePlan> prepare(const Plan& plan) = 0;
+    /// The same for a plan that follows `before`, which is one of this core's: by a fade, or as the piece of a ramp.
+    virtual std::unique_ptr<const CorePlan> prepareAfter(const Plan& plan, const Plan& /*before*/, bool /*fades*/) {
+        return prepare(plan);
+    }
 
     // The audio thread.
 
     Mixer& mixer() { return mixer_; }
     const Mixer& mixer() const { return mixer_; }
     const OutputStage& outputStage() const { return outputStage_; }
-    std::span<History> histories() { return histories_; }
+    CoreInput& input() { return input_; }
+    std::span<History> histories() { return input_.channels(); }
 
     /// At the start of each block, once the mixer has weighed it and before its input is pushed to the histories.
     virtual void beginBlock(OutputSet wanted) = 0;
@@ -45,9 +52,11 @@ public:
     virtual void emit(std::span<float* const> outputs, std::size_t offset, std::size_t frames) = 0;
     /// The gate's gain for each band of a sounding voice whose gate is on.
     virtual std::span<const float> gateGains(std::size_t slot, std::size_t channel) const = 0;
+    /// The same for the compressor.
+    virtual std::span<const float> compressorGains(std::size_t /*slot*/, std::size_t /*channel*/) const { return {}; }
     /// Forgets all audio.
     virtual void silence() {
-        for (History& history : histories_) history.silence();
+        for (History& history : input_.all()) history.silence();
     }
 
     static constexpr std::size_t kLongestPiece = 1024;
@@ -58,7 +67,7 @@ protected:
         : geometry_(geometry),
           outputStage_(geometry),
           mixer_(geometry.block(), geometry.format.rateHz, &outputStage_),
-          histories_(geometry.format.channels, History(std::max(historyFrames, geometry.latency() + kLongestPiece))) {}
+          input_(geometry, std::max(historyFrames, geometry.latency() + kLongestPiece), kLongestPiece) {}
 
     /// For prepare(): what every kind of core puts into its CorePlan.
     void prepareValues(const Plan& plan, CorePlan& prepared);
@@ -66,11 +75,12 @@ protected:
     void finishOutputs(std::span<float* const> outputs, std::size_t offset, std::size_t frames);
 
 private:
-    std::map<std::size_t, std::weak_ptr<VoiceValuesOfSlots>> valuesByBands_;  // the worker thread's
+    // The worker thread's: by the number of bands, and whether they are compressed.
+    std::map<std::pair<std::size_t, bool>, std::weak_ptr<VoiceValuesOfSlots>> valuesByKind_;
     Geometry geometry_;
     OutputStage outputStage_;
     Mixer mixer_;
-    std::vector<History> histories_;
+    CoreInput input_;
 };
 
 }  // namespace bandsplit

@@ -6,6 +6,7 @@
 
 #include "engine/dsp/work_time.hpp"
 #include "engine/dynamics/gate_design.hpp"
+#include "engine/live/detail/causal_cost.hpp"
 #include "engine/live/detail/frame_work.hpp"
 #include "engine/live/mixer.hpp"
 #include "engine/response/output_delay.hpp"
@@ -98,11 +99,12 @@ double spectraBytes(const ConvolverShape& shape) {
 
 HopTime hopTime(const Settings& settings, const Geometry& geometry, const BandShapes& shapes, const FrameWork& work) {
     const auto channels = static_cast<double>(geometry.format.channels);
-    const auto groups = static_cast<double>(work.groups);
+    const auto groups = static_cast<double>(work.groups.size());
     const Geometry folded = work.foldsShort ? *shortGeometry(geometry) : geometry;
     const ConvolverShape fullShape(geometry);
     const ConvolverShape shape(folded);
-    const std::vector<std::size_t> reaches = reachOfOutputs(settings, shapes, geometry.format.splits, work.longBands);
+    std::vector<std::size_t> reaches = reachOfOutputs(settings, shapes, geometry.format.splits, work.longBands);
+    if (work.isCurved) std::ranges::fill(reaches, geometry.taps / 2);
     const double filtersInUse = groups * (work.isGated ? 2 : 1) + 1;
     const double uncachedShare = std::max(0.0, 1 - kCacheBytes / ((channels + filtersInUse) * spectraBytes(fullShape)));
     const double slowness = std::lerp(1.0, kUncachedSlowness, uncachedShare);
@@ -120,9 +122,9 @@ HopTime hopTime(const Settings& settings, const Geometry& geometry, const BandSh
     if (!work.isGated) return time;
 
     HopTime gate;
-    gate.addAhead(work.hearNs, channels);
-    gate.addInTurns(work.hearSlowNs, channels, static_cast<double>(slowReadingHops(geometry)));
-    gate.addAhead(work.stepGroupNs, groups);
+    gate.addAhead(work.dynamics.hearNs, channels);
+    gate.addInTurns(work.dynamics.hearSlowNs, channels, static_cast<double>(slowReadingHops(geometry)));
+    gate.addAhead(work.dynamics.stepGroupNs, groups);
     for (const std::size_t reach : reaches) {
         const Convolving filter(folded, reach, slowness);
         gate.addAhead(reach >= reaches[0] ? work.foldNs : 1.3 * filter.transforms, groups);
@@ -146,8 +148,8 @@ double frameBytes(const Geometry& geometry, const FrameWork& work) {
     };
     const auto routes = static_cast<double>(work.routes() * (1 + geometry.format.splits) * (work.isGated ? 2 : 1));
     const double voiceBytes =
-        routes *
-            (static_cast<double>(work.groups) * (spectraBytes(shape) + sizeof(float) * kMaxBands) + aheadBytes(shape)) +
+        routes * (static_cast<double>(work.groups.size()) * (spectraBytes(shape) + sizeof(float) * kMaxBands) +
+                  aheadBytes(shape)) +
         GainLayers::kMaxLoneBands * (spectraBytes(shape) + aheadBytes(shape));
     const double inputBytes =
         spectraBytes(fullShape) + 2 * sizeof(float) * static_cast<double>(geometry.taps + geometry.latency());
@@ -197,7 +199,9 @@ Cost estimateCost(const Settings& settings, const StreamFormat& format, std::siz
     const BandShapes shapes(bankSpec(settings, format.rateHz));
     const auto frames = static_cast<double>(period);
     // These give their times in ns for one period.
-    const Cost filtering = (geometry.hop == 1 ? directCost : frameCost)(settings, geometry, shapes, frames);
+    const Cost filtering = (geometry.isCausal() ? causalCost
+                            : geometry.hop == 1 ? directCost
+                                                : frameCost)(settings, geometry, shapes, frames);
     const double limitersNs =
         settings.rig.limiter ? kLimiterSampleNs * frames * static_cast<double>(format.outputs()) : 0;
     const double portsNs = kCallbackNs + limitersNs +

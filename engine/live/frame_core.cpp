@@ -9,13 +9,6 @@
 namespace bandsplit {
 namespace {
 
-template <typename T, typename... Arguments>
-std::shared_ptr<T> sharedOrNew(std::weak_ptr<T>& known, const Arguments&... arguments) {
-    std::shared_ptr<T> shared = known.lock();
-    if (!shared) known = shared = std::make_shared<T>(arguments...);
-    return shared;
-}
-
 /// Work that is done ahead looks at the input as it was up to a hop ago.
 std::size_t frameHistoryFrames(const Geometry& geometry) {
     const Geometry shorter = shortGeometry(geometry).value_or(geometry);
@@ -78,18 +71,23 @@ FrameCore::FrameCore(const Geometry& geometry)
 FrameCore::~FrameCore() = default;
 
 std::unique_ptr<const CorePlan> FrameCore::prepare(const Plan& plan) {
-    auto prepared = std::make_unique<FramePlan>(FrameWork(*plan.settings, geometry(), plan.bank->shapes()));
+    auto prepared = std::make_unique<FramePlan>(
+        FrameWork(plan.source ? *plan.source : *plan.settings, geometry(), plan.bank->shapes()));
     const FrameWork& work = prepared->work;
     prepareValues(plan, *prepared);
-    auto& known =
-        onWorker_->voicesByKind[{work.isGated, work.groups, work.foldsShort, work.shapesOutputs, work.hasCrossover}];
+    auto& known = onWorker_->voicesByKind[{work.isGated, work.groups.size(), work.foldsShort, work.shapesOutputs,
+                                           work.hasCrossover || work.isCurved}];
     prepared->voices = known.lock();
     if (!prepared->voices)
         known = prepared->voices =
             std::make_shared<std::vector<FrameVoice>>(Mixer::kVoices, FrameVoice(geometry(), work));
     prepared->longBands = onWorker_->longBandsOf(plan, geometry(), work.longBands);
     if (work.isGated) {
-        prepared->gates = sharedOrNew(onWorker_->gates, gateGeometry(geometry()), Mixer::kVoices);
+        prepared->gates = onWorker_->gates.lock();
+        if (!prepared->gates) {
+            onWorker_->gates = prepared->gates = std::make_shared<Gates>(gateGeometry(geometry()), Mixer::kVoices);
+            prepared->gates->setKeys(input().keys());
+        }
         prepared->gateDesign = onWorker_->gateDesigner.design(*plan.settings, plan.bank->shapes());
     }
     return prepared;
@@ -135,6 +133,10 @@ void FrameCore::beginBlock(OutputSet wanted) {
         voice.render(voices[slot], block, wanted, isFirst, shared, onAudio_->hops);
     }
     onAudio_->rendered = onAudio_->hasBlock ? wanted : OutputSet();
+    for (std::size_t output = 0; geometry().isMidSide && output <= geometry().format.splits; ++output) {
+        if (onAudio_->rendered[output])
+            toSumAndDifference(onAudio_->hops.of(output, 0), onAudio_->hops.of(output, 1), 1, geometry().hop);
+    }
     onAudio_->spreader.begin([this](WorkSpreader& spreader) { offerWorkAhead(spreader); });
 }
 
@@ -165,14 +167,18 @@ void FrameCore::emit(std::span<float* const> outputs, std::size_t offset, std::s
 
     const double done = static_cast<double>(offset + frames) / static_cast<double>(geometry().hop);
     if (done <= kShareOfHopWithoutWorkAhead) return;
-    for (History& history : histories()) history.hideNewest(offset + frames);
+    for (History& history : input().all()) history.hideNewest(offset + frames);
     onAudio_->spreader.runUpTo((done - kShareOfHopWithoutWorkAhead) / (1 - kShareOfHopWithoutWorkAhead),
                                [this](WorkSpreader& spreader) { offerWorkAhead(spreader); });
-    for (History& history : histories()) history.hideNewest(0);
+    for (History& history : input().all()) history.hideNewest(0);
 }
 
 std::span<const float> FrameCore::gateGains(std::size_t slot, std::size_t channel) const {
     return framePlanOf(mixer().voices()[slot]).gates->gains(slot, channel);
+}
+
+std::span<const float> FrameCore::compressorGains(std::size_t slot, std::size_t channel) const {
+    return framePlanOf(mixer().voices()[slot]).gates->compressorGains(slot, channel);
 }
 
 void FrameCore::silence() {

@@ -23,6 +23,7 @@ public:
     void beginBlock(OutputSet wanted) override;
     void emit(std::span<float* const> outputs, std::size_t offset, std::size_t frames) override;
     std::span<const float> gateGains(std::size_t slot, std::size_t channel) const override;
+    std::span<const float> compressorGains(std::size_t slot, std::size_t channel) const override;
     void silence() override;
 
 private:

@@ -11,6 +11,8 @@ namespace {
 /// As many as the spacing lets in while the fade time stays the same.
 constexpr std::size_t kMaxFadesAtOnce = Mixer::kFadeSpacing + 1;
 
+constexpr double kRoundingSeconds = 0.002;
+
 /// The frame by which the change has moved every band's gain that it moves; kForever if it moves none.
 Frame endOfBandMoves(const VoiceValues& values, std::uint64_t sinceRevision) {
     Frame end = kForever;
@@ -24,8 +26,12 @@ Frame endOfBandMoves(const VoiceValues& values, std::uint64_t sinceRevision) {
 
 Mixer::Mixer(std::size_t blockFrames, double rateHz) : Mixer(blockFrames, rateHz, nullptr) {}
 
-Mixer::Mixer(std::size_t blockFrames, double /*rateHz*/, OutputStage* outputs)
-    : blockFrames_(blockFrames), master_(blockFrames), outputs_(outputs), rows_((kVoices + 4) * blockFrames) {}
+Mixer::Mixer(std::size_t blockFrames, double rateHz, OutputStage* outputs)
+    : blockFrames_(blockFrames),
+      roundingFrames_(static_cast<Frame>(kRoundingSeconds * rateHz)),
+      master_(blockFrames),
+      outputs_(outputs),
+      rows_((kVoices + 4) * blockFrames) {}
 
 void Mixer::clear() {
     voices_.fill({});
@@ -50,7 +56,7 @@ bool Mixer::isCovered(std::size_t entrance, Frame frame) const {
 std::optional<Slope> Mixer::onlyPiece() const {
     const Slope& piece = entrances_[1].piece;
     const bool isOnly = sounding_ == 2 && entrances_[0].fade == entrances_[1].fade;
-    return isOnly && piece.shape == Slope::Shape::straight ? std::optional(piece) : std::nullopt;
+    return isOnly && piece.shape == Slope::Shape::straight && piece.rounding == 0 ? std::optional(piece) : std::nullopt;
 }
 
 bool Mixer::outlastsBlock(std::size_t slot) const {
@@ -99,6 +105,13 @@ Voice& Mixer::startVoice(const ValueChange& change) {
                                                 lastOffered_->settings->rig.crossoverEdgesHz;
     entrance.piece = {start, std::max(waiting.end - start, std::min(waiting.length, block_.frames())),
                       movesCrossover ? Slope::Shape::hann : Slope::Shape::straight};
+    // A filter can sweep so fast that the corners between its pieces would be heard. Those overlap, and are rounded.
+    const Plan* before = previous ? voices_[*previous].plan.get() : nullptr;
+    if (before != nullptr && waiting.isPiece && !movesCrossover &&
+        (before->shaping != lastOffered_->shaping || !before->designedGains.empty())) {
+        entrance.piece.rounding = std::min(roundingFrames_, entrance.piece.length);
+        entrance.piece.length += entrance.piece.rounding;
+    }
     if (previous && !waiting.isPiece) {
         // One that has had to wait still ends on time, if that leaves it half of its length.
         const Frame length = std::max(entrance.piece.length, waiting.length / 2);
@@ -123,7 +136,7 @@ Voice& Mixer::startVoice(const ValueChange& change) {
 
 void Mixer::applyToVoices(const ValueChange& change) {
     for (const Voice& voice : voices_) {
-        if (voice.values != nullptr) voice.values->apply(change, voice.firstPlan->settings->gate.enable);
+        if (voice.values != nullptr) voice.values->apply(change, voice.firstPlan->settings->hasDynamics());
     }
 }
 

@@ -62,6 +62,9 @@ public:
     std::span<const Voice, kVoices> voices() const { return voices_; }
     /// The slot of the plan that all changes lead to.
     std::optional<std::size_t> newest() const;
+    /// How many voices sound, and the slot of each, from the oldest on.
+    std::size_t sounding() const { return sounding_; }
+    std::size_t slotByAge(std::size_t index) const { return entrances_[index].slot; }
     /// Whether the voice still sounds in the next block, as things stand.
     bool outlastsBlock(std::size_t slot) const;
     /// The straight piece of a ramp that leads from one voice to the newest, if those two are all that sound.
@@ -101,6 +104,7 @@ private:
     void hurryNewestFade(Frame start, Frame end);
 
     std::size_t blockFrames_;
+    Frame roundingFrames_;
     Block block_;
     std::array<Voice, kVoices> voices_;
     std::array<Entrance, kVoices> entrances_{};  // oldest first

@@ -23,6 +23,11 @@ GateSettings structureOf(GateSettings gate) {
     return gate;
 }
 
+CompressorSettings structureOf(CompressorSettings compressor) {
+    compressor.kneeDb = CompressorSettings().kneeDb;
+    return compressor.enable ? compressor : CompressorSettings();
+}
+
 }  // namespace
 
 void Plan::outputGains(std::size_t output, std::span<const float> gate, std::span<float> result) const {
@@ -49,9 +54,20 @@ void Plan::keepBandsOf(std::size_t output, std::span<float> bandGains) const {
         bandGains[band] = splitOf[band] == output ? bandGains[band] : 0;
 }
 
+bool Plan::hasDynamicsOf(const Plan& other) const {
+    return bank == other.bank && structureOf(settings->gate) == structureOf(other.settings->gate) &&
+           structureOf(settings->compressor) == structureOf(other.settings->compressor);
+}
+
 bool Plan::hasStructureOf(const Plan& other) const {
-    return bank == other.bank && crossover == other.crossover && fractions == other.fractions &&
-           (crossover || splitOf == other.splitOf) && structureOf(settings->gate) == structureOf(other.settings->gate);
+    const RigSettings& rig = settings->rig;
+    const RigSettings& otherRig = other.settings->rig;
+    const bool hasSameSplits =
+        designedGains.empty()
+            ? crossover == other.crossover && (crossover || splitOf == other.splitOf)
+            : rig.crossoverEdgesHz == otherRig.crossoverEdgesHz && rig.crossoverSlope == otherRig.crossoverSlope;
+    return hasDynamicsOf(other) && hasSameSplits && fractions == other.fractions && shaping == other.shaping &&
+           designedGains == other.designedGains;
 }
 
 bool Plan::soundsLike(const Plan& other) const {
@@ -61,7 +77,7 @@ bool Plan::soundsLike(const Plan& other) const {
     if (!hasStructureOf(other) || gains != other.gains || a.bypass != b.bypass || a.rig != b.rig ||
         a.masterMute != b.masterMute)
         return false;
-    return !a.gate.enable || (a.gate == b.gate && a.bands == b.bands);
+    return !a.hasDynamics() || (a.gate == b.gate && a.compressor == b.compressor && a.bands == b.bands);
 }
 
 }  // namespace bandsplit

@@ -15,6 +15,7 @@ class Core;
 class Crossover;
 class History;
 struct FractionTaps;
+struct Shaping;
 struct VoiceValuesOfSlots;
 
 /// What one kind of Core needs for a plan beyond the plan's own fields. Each kind derives its own.
@@ -44,6 +45,10 @@ struct Plan {
     std::vector<float> fractions;
     std::vector<std::shared_ptr<const FractionTaps>> fractionTaps;
     double bankSignature = 0;  // lets the planner find an equal bank quickly
+    /// The cue's own. `settings` differ from them only under the smooth shape, where the curve has taken the gains.
+    std::shared_ptr<const Settings> source;
+    std::shared_ptr<const Shaping> shaping;  // null if the channels have nothing but the shared bands
+    std::vector<float> designedGains;        // in minimum and mixed phase: as `gains`, without the master section
 
     /// Each band's linear gain on the way to one output: 0 is the main one, and the splits follow. `gate` is empty if
     /// the gate is off.
@@ -56,6 +61,8 @@ struct Plan {
     bool soundsLike(const Plan& other) const;
     /// Whether the two differ in values alone, so that one voice can go from one to the other.
     bool hasStructureOf(const Plan& other) const;
+    /// The same for the gate and the compressor alone.
+    bool hasDynamicsOf(const Plan& other) const;
 };
 
 /// A Score whose settings have been planned.

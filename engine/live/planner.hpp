@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <vector>
 
@@ -11,11 +12,15 @@ namespace bandsplit {
 /// Does all the allocating and designing that the audio thread may not. For the worker thread.
 class Planner {
 public:
-    Planner(std::size_t channels, std::size_t splits) : channels_(channels), splits_(splits) {}
+    Planner(std::size_t channels, std::size_t splits) : format_{kReferenceRateHz, channels, splits} {}
+    /// The format's rate is not used.
+    explicit Planner(const StreamFormat& format) : format_(format) {}
 
     /// Reuses the plans, banks and cores of the last score wherever they fit. Throws std::invalid_argument with the
     /// reason if the score cannot be played.
     Schedule schedule(const Score& score);
+    /// The same, but `goesOn` is shown what there is so far after each design that takes long. False ends it there.
+    Schedule schedule(const Score& score, const std::function<bool(const Schedule&)>& goesOn);
     /// Frees the plans that no schedule and no voice holds any more.
     void releaseRetired();
     /// Drops every voice, so that cores and plans no longer hold each other. Only once the audio thread has stopped.
@@ -27,12 +32,14 @@ private:
     /// What the plans of the last score and of this one so far have, that a new plan can share.
     struct Known;
 
-    std::shared_ptr<const Plan> makePlan(const Cue& cue, double rateHz, Known& known);
+    /// `before` is the entry that the cue follows, or null.
+    std::shared_ptr<const Plan> makePlan(const Cue& cue, const Schedule::Entry* before, double rateHz, Known& known);
+    /// The entry of the last score that was in force when the cue was made; null if there is none.
+    const Schedule::Entry* lastEntryBefore(const Cue& cue) const;
 
-    std::size_t channels_;
-    std::size_t splits_;
+    StreamFormat format_;
     EdgeCache edges_;
-    Plans lastScore_;
+    std::vector<Schedule::Entry> lastScore_;
     Plans everyPlan_;  // so that the audio thread is never a plan's last owner
 };
 

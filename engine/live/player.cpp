@@ -8,7 +8,6 @@
 namespace bandsplit {
 namespace {
 
-constexpr float kLoudestSample = 1000;  // +60 dBFS
 constexpr double kSilenceFadeSeconds = 0.02;
 /// A fade of T seconds spreads a tone by 1 / (16 (f T)^2) to f Hz away. This keeps that 80 dB down across a crossover.
 constexpr double kFadeInPeriodsOfEdge = 33;
@@ -34,6 +33,11 @@ Player::Player(const StreamFormat& format, Engine::Start start, Reports& reports
       tapped_(2 * format.channels) {}
 
 void Player::process(const Schedule& schedule, const float* const* inputs, float* const* outputs, std::size_t frames) {
+    process(schedule, inputs, nullptr, outputs, frames);
+}
+
+void Player::process(const Schedule& schedule, const float* const* inputs, const float* const* keys,
+                     float* const* outputs, std::size_t frames) {
     for (std::size_t done = 0, count = 0; done < frames; done += count, now_ += static_cast<Frame>(count)) {
         if (fadeOut_ && now_ >= fadeOut_->end()) restart();
         if (core_ == nullptr && !schedule.entries.empty()) enterCore(schedule);
@@ -47,7 +51,7 @@ void Player::process(const Schedule& schedule, const float* const* inputs, float
         if (offsetInBlock_ == 0) beginBlock(schedule, outputs);
         count = std::min(count, core_->blockFrames() - offsetInBlock_);
         if (fadeOut_) count = std::min(count, static_cast<std::size_t>(fadeOut_->end() - now_));
-        takeInput(inputs, done, count);
+        takeInput(inputs, keys, done, count);
         giveOutput(outputs, done, count);
         offsetInBlock_ = offsetInBlock_ + count == core_->blockFrames() ? 0 : offsetInBlock_ + count;
     }
@@ -98,7 +102,7 @@ void Player::beginBlock(const Schedule& schedule, float* const* outputs) {
         if (outputs[i] != nullptr) wanted.set(i / format_.channels);
     }
     core_->beginBlock(wanted);
-    reportGate();
+    reportDynamics();
 }
 
 bool Player::offer(const Schedule::Entry& entry) {
@@ -114,15 +118,10 @@ bool Player::offer(const Schedule::Entry& entry) {
     return true;
 }
 
-void Player::takeInput(const float* const* inputs, std::size_t done, std::size_t frames) {
+void Player::takeInput(const float* const* inputs, const float* const* keys, std::size_t done, std::size_t frames) {
     if (fadeIn_ && now_ >= fadeIn_->end()) fadeIn_.reset();
     if (fadeIn_) fadeIn_->fill({slope_.data(), frames}, now_);
-    std::size_t bad = 0;
-    for (std::size_t channel = 0; channel < format_.channels; ++channel) {
-        bad += kernels::copyWithinLimit(piece_.data(), inputs[channel] + done, kLoudestSample, frames);
-        if (fadeIn_) kernels::multiply(piece_.data(), piece_.data(), slope_.data(), frames);
-        core_->histories()[channel].push({piece_.data(), frames});
-    }
+    const std::size_t bad = core_->input().push(inputs, keys, done, frames, fadeIn_ ? slope_.data() : nullptr);
     if (bad > 0) reports_.badSamples.fetch_add(bad, std::memory_order_relaxed);
 }
 
@@ -139,7 +138,7 @@ void Player::giveOutput(float* const* outputs, std::size_t done, std::size_t fra
     if (!tap_.isOpen()) return;
     std::fill_n(piece_.begin(), frames, 0.0F);  // for a main output that the host did not ask for
     for (std::size_t channel = 0; channel < format_.channels; ++channel) {
-        tapped_[channel] = core_->histories()[channel].latest(frames, core_->geometry().latency()).data();
+        tapped_[channel] = core_->input().original(channel).latest(frames, core_->geometry().latency()).data();
         tapped_[format_.channels + channel] = outputs_[channel] != nullptr ? outputs_[channel] : piece_.data();
     }
     tap_.write(std::span(tapped_).first(format_.channels), std::span(tapped_).last(format_.channels), frames);
@@ -158,22 +157,27 @@ void Player::reportOutputs(std::size_t frames) {
     }
 }
 
-void Player::reportGate() {
+void Player::reportDynamics() {
     const std::optional<std::size_t> slot = core_->mixer().newest();
-    const Plan* plan = slot ? core_->mixer().voices()[*slot].plan.get() : nullptr;
-    const bool isGating = plan != nullptr && plan->settings->gate.enable;
-    if (!std::exchange(wasGating_, isGating) && !isGating) return;
-    Reports::GateGains& report = reports_.gateGains.draft();
-    report.bands = isGating ? plan->gains.size() : 0;
-    if (isGating) {
+    const Settings* settings = slot ? core_->mixer().voices()[*slot].plan->settings.get() : nullptr;
+    // Of the channels, the gain that is furthest from 1.
+    const auto publish = [&](TripleBuffer<Reports::GateGains>& buffer, bool& wasOn, bool isOn, bool isLinked,
+                             auto gainsOf) {
+        if (!std::exchange(wasOn, isOn) && !isOn) return;
+        Reports::GateGains& report = buffer.draft();
+        report.bands = isOn ? (core_->*gainsOf)(*slot, 0).size() : 0;
         std::fill_n(report.values.begin(), report.bands, 1.0F);
-        for (std::size_t channel = 0; channel < (plan->settings->gate.link ? 1 : format_.channels); ++channel) {
-            const float* gains = core_->gateGains(*slot, channel).data();
-            std::transform(gains, gains + report.bands, report.values.begin(), report.values.begin(),
-                           [](float a, float b) { return std::min(a, b); });
+        for (std::size_t channel = 0; report.bands > 0 && channel < (isLinked ? 1 : format_.channels); ++channel) {
+            std::ranges::transform((core_->*gainsOf)(*slot, channel), report.values, report.values.begin(),
+                                   [](float a, float b) { return a * b < 1 ? std::min(a, b) : std::max(a, b); });
         }
-    }
-    reports_.gateGains.publish();
+        buffer.publish();
+    };
+    const bool isGating = settings != nullptr && settings->gate.enable;
+    const bool isCompressing = settings != nullptr && settings->compressor.enable;
+    publish(reports_.gateGains, wasGating_, isGating, isGating && settings->gate.link, &Core::gateGains);
+    publish(reports_.compressorGains, wasCompressing_, isCompressing, isCompressing && settings->compressor.link,
+            &Core::compressorGains);
 }
 
 }  // namespace bandsplit

@@ -28,6 +28,7 @@ struct Reports {
     std::array<std::atomic<float>, 1 + kMaxSplits> limiterCuts{};
     RingQueue<Landing, 1024> landings;
     TripleBuffer<GateGains> gateGains;
+    TripleBuffer<GateGains> compressorGains;
 };
 
 /// The audio thread's side of the Engine: it follows the schedule, cuts the host's periods into the core's blocks, and
@@ -37,6 +38,9 @@ public:
     Player(const StreamFormat& format, Engine::Start start, Reports& reports, AudioTap& tap);
 
     void process(const Schedule& schedule, const float* const* inputs, float* const* outputs, std::size_t frames);
+    /// `keys` may be null.
+    void process(const Schedule& schedule, const float* const* inputs, const float* const* keys, float* const* outputs,
+                 std::size_t frames);
     void restart();
     Frame now() const { return now_; }
 
@@ -44,10 +48,10 @@ private:
     void enterCore(const Schedule& schedule);
     void beginBlock(const Schedule& schedule, float* const* outputs);
     bool offer(const Schedule::Entry& entry);
-    void takeInput(const float* const* inputs, std::size_t done, std::size_t frames);
+    void takeInput(const float* const* inputs, const float* const* keys, std::size_t done, std::size_t frames);
     void giveOutput(float* const* outputs, std::size_t done, std::size_t frames);
     void reportOutputs(std::size_t frames);
-    void reportGate();
+    void reportDynamics();
     Slope fadeFromNow() const;
 
     StreamFormat format_;
@@ -63,6 +67,7 @@ private:
     std::optional<Slope> fadeOut_;
     std::optional<std::uint64_t> revision_;
     bool wasGating_ = false;
+    bool wasCompressing_ = false;
 
     AlignedBuffer<float> piece_;
     AlignedBuffer<float> slope_;

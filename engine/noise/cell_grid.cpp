@@ -39,7 +39,7 @@ CellGrid::CellGrid(const Geometry& geometry)
     // Look-ahead first makes room for the window, and only what is left of it moves the window on.
     const std::size_t count = divideRoundingUp(geometry.hop, size / 4);
     const std::size_t reach = windowLength_ / 2 + (count - 1) * geometry.hop / (2 * count);
-    const std::size_t future = geometry.taps / 2 - geometry.gateLag;
+    const std::size_t future = geometry.dynamicsFuture();
     const std::size_t age = future - std::min(future, reach);
     for (std::size_t left = count; left-- > 0;) frames_.push_back({size, age + left * geometry.hop / count});
     secondsPerFrame_ = static_cast<double>(geometry.hop) / static_cast<double>(count) / rateHz_;

@@ -20,7 +20,8 @@ OutputDelay::OutputDelay(const RigSettings& rig, const Geometry& geometry, std::
     const double frames = ms * geometry.format.rateHz / 1000;
     whole = static_cast<std::size_t>(std::lround(frames));
     const double left = frames - static_cast<double>(whole);
-    if (geometry.hop > 1 && std::abs(left) >= kLeastFraction) fraction = static_cast<float>(left);
+    const bool hasRoom = geometry.hop > 1 && !geometry.isCausal() && !geometry.isMidSide;
+    if (hasRoom && std::abs(left) >= kLeastFraction) fraction = static_cast<float>(left);
 }
 
 FractionTaps::FractionTaps(float fraction) {

@@ -11,7 +11,8 @@ namespace bandsplit {
 /// The delay of one port, in samples. The whole ones come from a delay line. The fraction goes into the port's filter,
 /// which has taps on both sides of its centre to interpolate with, and so it adds no latency.
 struct OutputDelay {
-    /// Ports are ordered as in StreamFormat::outputs(). The direct form has no fractions, and rounds.
+    /// Ports are ordered as in StreamFormat::outputs(). Only linear phase on frames, for left and right, has fractions.
+    /// All else rounds.
     OutputDelay(const RigSettings& rig, const Geometry& geometry, std::size_t port);
 
     std::size_t whole = 0;

@@ -40,10 +40,12 @@ void startRamp(ControlState& state, const Arguments& arguments, const ChangeCont
             if (std::isnan(from)) throw std::invalid_argument(target.address() + " has no value to start from");
             if (target.parameter->address == "/split/S/edge")
                 checkCrossoverEdges(std::array{static_cast<float>(to)}, state.settings);
-            const Frame due = context.frame + (target.parameter->value ? 0 : context.piecesLead);
-            const Frame start = target.parameter->value ? due : std::max(due, context.piecesFrom);
+            const bool isValue = target.parameter->value && !isDesignedGain(target, state.settings);
+            const Frame due = context.frame + (isValue ? 0 : context.piecesLead);
+            const Frame start = isValue ? due : std::max(due, context.piecesFrom);
             const Frame end = std::max<Frame>(start + 1, due + std::llround(seconds * context.format.rateHz));
             ramps.push_back({target, from, to, start, end, smooth, context.source == ChangeContext::Source::script});
+            ramps.back().isDesignedGain = isDesignedGain(target, state.settings);
         }
         // A ramp with no length is a set, and fades like one. So is one in a preset, which has no clock.
         if (seconds == 0 || context.source == ChangeContext::Source::preset)
@@ -54,7 +56,13 @@ void startRamp(ControlState& state, const Arguments& arguments, const ChangeCont
     if (ramps.front().target.parameter->betweenBands && state.settings.layout.weights) {
         throw std::invalid_argument("overlapping bands have no edges to move");
     }
+    const bool shapesResponse = ramps.front().target.parameter->isOptional && ramps.front().isInPieces();
     state.ramps.add(std::move(ramps), {state.settings, context.format});
+    if (!shapesResponse) return;
+    // No piece of it is checked when its time comes.
+    ControlState arrived = state;
+    arrived.ramps.movePiecesTo(kForever, {arrived.settings, context.format});
+    context.checkLimits ? context.checkLimits(arrived.settings) : checkSettings(arrived.settings);
 }
 
 /// The crossover's edges take a target each, and so stand for a ramp of each /split/S/edge.

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "engine/dsp/decibels.hpp"
+#include "engine/response/detail/channel_response.hpp"
 
 namespace bandsplit {
 namespace {
@@ -21,6 +22,12 @@ constexpr double kEdgeTapNs = 0.3;
 constexpr double kGatedEdgeTapNs = 4;
 constexpr double kOutputTapNs = 0.5;
 constexpr double kCrossoverTapNs = 10;
+// For each channel that has a response of its own.
+constexpr double kLinearFactorTapNs = 20;
+constexpr double kFilterTapNs = 0.2;
+constexpr double kMinimumPhaseTapNs = 35;
+constexpr double kMixedPhaseTapNs = 70;
+constexpr double kCausalSplitTapNs = 30;
 
 /// The whole move as a change of gain that would be as easy to hear.
 double sizeDb(const Ramps::Ramp& ramp) {
@@ -28,7 +35,20 @@ double sizeDb(const Ramps::Ramp& ramp) {
     constexpr double rangeDb = 60;
     const Parameter& row = *ramp.target.parameter;
     if (row.inOctaves) return octaveDb * std::abs(std::log2(ramp.to / ramp.from));
+    if (row.unit == "dB") return std::abs(ramp.to - ramp.from);
     return std::abs(ramp.to - ramp.from) * rangeDb / (row.highest - row.lowest);
+}
+
+double responseTapNs(const Settings& settings, const Geometry& geometry) {
+    const double causalNs = (geometry.phase == Phase::mixed ? kMixedPhaseTapNs : kMinimumPhaseTapNs) +
+                            kCausalSplitTapNs * static_cast<double>(geometry.format.splits);
+    double ns = 0;
+    const ChannelResponses responses(settings, geometry.format.channels);
+    for (const ChannelResponse& response : responses.distinct) {
+        ns += geometry.isCausal() ? causalNs : response.isCurved() ? kLinearFactorTapNs : 0;
+        ns += kFilterTapNs * static_cast<double>(response.filters.size());
+    }
+    return ns;
 }
 
 double workSeconds(const Ramps& ramps, const Settings& settings, const Geometry& geometry) {
@@ -40,7 +60,8 @@ double workSeconds(const Ramps& ramps, const Settings& settings, const Geometry&
     }
     const GateSettings& gate = settings.gate;
     const bool weighsNoise = gate.noise || (gate.enable && (gate.law == GateLaw::wiener || gate.adapt));
-    const double tapNs = edges * (gate.enable ? kGatedEdgeTapNs : kEdgeTapNs) +
+    const double tapNs = responseTapNs(settings, geometry) +
+                         edges * (settings.hasDynamics() ? kGatedEdgeTapNs : kEdgeTapNs) +
                          (edges > 0 ? (settings.rig.crossoverEdgesHz.empty() ? kOutputTapNs : kCrossoverTapNs) *
                                           static_cast<double>(geometry.format.outputs())
                                     : 0);

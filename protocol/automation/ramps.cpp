@@ -82,8 +82,9 @@ const Ramps::Ramp* Ramps::find(const Target& target) const {
 
 Frame Ramps::firstPieceStart() const {
     Frame first = kForever;
-    for (auto ramp = ramps_.rbegin(); ramp != ramps_.rend() && ramp->isInPieces(); ++ramp)
-        first = std::min(first, ramp->start);
+    for (const Ramp& ramp : ramps_) {
+        if (ramp.isInPieces()) first = std::min(first, ramp.start);
+    }
     return first;
 }
 
@@ -96,7 +97,7 @@ Frame Ramps::lastEnd() const {
 std::vector<ValueRamp> Ramps::valueRamps() const {
     std::vector<ValueRamp> values;
     for (const Ramp& ramp : ramps_) {
-        if (ramp.isInPieces()) break;
+        if (ramp.isInPieces()) continue;
         values.push_back({*ramp.target.parameter->value, ramp.target.band, ramp.from, ramp.to, ramp.start, ramp.end,
                           ramp.smooth, isFader(ramp.target), ramp.takesOverFrom});
     }
@@ -134,8 +135,25 @@ void Ramps::yieldTo(const std::vector<Target>& targets, Subject<const Settings> 
     ramps_.resize(kept);
 }
 
+void Ramps::followDesignedGains(const Settings& settings, Frame frame) {
+    const auto changesForm = [&](const Ramp& ramp) {
+        return ramp.isDesignedGain != isDesignedGain(ramp.target, settings);
+    };
+    std::erase_if(ramps_, [&](const Ramp& ramp) { return changesForm(ramp) && ramp.isOver; });
+    for (Ramp& ramp : ramps_) {
+        if (!changesForm(ramp)) continue;
+        ramp.isDesignedGain = !ramp.isDesignedGain;
+        if (ramp.isDesignedGain || frame <= ramp.start) continue;
+        // The engine would run it from its start.
+        ramp.from = ramp.valueAt(frame);
+        ramp.smooth = false;
+        ramp.start = frame;
+        ramp.end = std::max(ramp.end, frame + 1);
+    }
+}
+
 void Ramps::dropBandRamps() {
-    std::erase_if(ramps_, [](const Ramp& ramp) { return ramp.target.parameter->isPerBand(); });
+    std::erase_if(ramps_, [](const Ramp& ramp) { return ramp.target.parameter->countsBands(); });
 }
 
 void Ramps::dropScripted() {
@@ -185,7 +203,7 @@ void Ramps::movePiecesTo(Frame frame, Subject<Settings> subject) {
     if (thresholdsAreStale) setThresholdsFromNoise(subject.settings, subject.format.rateHz);
     std::erase_if(ramps_, [&](const Ramp& ramp) { return ramp.isInPieces() && ramp.end <= frame; });
     for (Ramp& ramp : ramps_) {
-        if (ramp.isInPieces()) ramp.last = numberAt(ramp.target, {subject.settings, subject.format});
+        if (ramp.isInPieces()) ramp.last = storedNumber(ramp.target, {subject.settings, subject.format});
     }
 }
 

@@ -25,8 +25,10 @@ public:
         std::uint64_t revision = 0;  // of the change that started it
         /// A value's ramp is kept for a while after its end, since an engine that began it late is still running it.
         bool isOver = false;
+        /// A band's gain is no value while it goes into a design.
+        bool isDesignedGain = false;
 
-        bool isInPieces() const { return !target.parameter->value; }
+        bool isInPieces() const { return !target.parameter->value || isDesignedGain; }
         double valueAt(Frame frame) const;
         bool isSameAs(const Ramp& other) const;
     };
@@ -46,6 +48,8 @@ public:
     void add(std::vector<Ramp> ramps, Subject<const Settings> subject);
     /// Ends the ramps of these targets, and those whose value something else has changed.
     void yieldTo(const std::vector<Target>& targets, Subject<const Settings> subject);
+    /// After a change of phase or shape, the ramps of band gains go on from `frame` in the form that they now need.
+    void followDesignedGains(const Settings& settings, Frame frame);
     /// For a new number of bands.
     void dropBandRamps();
     void dropScripted();
@@ -61,6 +65,10 @@ public:
 private:
     std::vector<Ramp> ramps_;
 };
+
+inline bool isDesignedGain(const Target& target, const Settings& settings) {
+    return target.parameter->value == ValueKind::bandGain && settings.response.designsGains();
+}
 
 /// The present value of a target that can be ramped; NaN if it has none.
 double numberAt(const Target& target, Subject<const Settings> subject);

@@ -17,6 +17,9 @@ Settings asInScript(Settings settings, const Settings& opening) {
     settings.taps = opening.taps;
     settings.hop = opening.hop;
     settings.lookaheadMs = opening.lookaheadMs;
+    settings.response.phase = opening.response.phase;
+    settings.response.delayMs = opening.response.delayMs;
+    settings.response.stereo = opening.response.stereo;
     settings.rig.limiter = opening.rig.limiter;
     settings.gate.learning = false;
     return settings;

@@ -28,9 +28,9 @@ void followLearning(ControlState& state, const ChangeContext& context) {
 
 void setTargets(ControlState& state, const std::vector<Target>& targets, const Arguments& arguments,
                 const ChangeContext& context) {
-    // What was saved with more splits than there are now still opens whole.
+    // What was saved with more channels or splits than there are now still opens whole.
     StreamFormat format = context.format;
-    if (context.source == ChangeContext::Source::preset) format.splits = kMaxSplits;
+    if (context.source == ChangeContext::Source::preset) format = {format.rateHz, kMaxChannels, kMaxSplits};
     const std::size_t bands = state.settings.bands.size();
     const bool wasLearning = state.settings.gate.learning;
 
@@ -48,7 +48,7 @@ void setTargets(ControlState& state, const std::vector<Target>& targets, const A
         if (parameter->type == Type::trigger && !fromArgument<bool>(checked[0])) continue;
         if (parameter->role == Role::automation) {
             runAction(state, *parameter, checked, context);
-        } else if (!parameter->isPerBand() || state.settings.bands.size() == bands) {
+        } else if (!parameter->countsBands() || state.settings.bands.size() == bands) {
             if (parameter->address.ends_with("/mute") && checked == Arguments{1} &&
                 parameter->get({state.settings, format, band}) == checked)
                 ++state.repeatedMutes;
@@ -63,6 +63,7 @@ void setTargets(ControlState& state, const std::vector<Target>& targets, const A
         followLearning(state, context);
     if (state.settings.bands.size() != bands) state.ramps.dropBandRamps();
     state.ramps.yieldTo(targets, {state.settings, format});
+    state.ramps.followDesignedGains(state.settings, context.frame);
 }
 
 void checkLimitsOf(ControlState& state, const ChangeContext& context) {
@@ -93,11 +94,13 @@ std::vector<Target> targetsToSet(std::string_view address, const Settings& setti
     const bool isBranchOpen = isPattern(address.substr(0, address.find('/', 1)));
     std::erase_if(targets, [&](const Target& target) {
         const Parameter& row = *target.parameter;
-        return row.address.starts_with("/master/") ? row.isRig || !row.scaleOf.empty() : row.isRig && isBranchOpen;
+        return row.address.starts_with("/master/") ? row.isRig || !row.scaleOf.empty()
+                                                   : (row.isRig || row.isOptional) && isBranchOpen;
     });
     if (targets.empty()) {
         throw std::invalid_argument(
-            "a pattern sets the rig only if it spells out its first part, as /split/*/mute does, and never "
+            "a pattern sets the rig, the filters and the compressor only if it spells out its first part, as "
+            "/split/*/mute does, and never "
             "/master/fader or /master/ceiling");
     }
     return targets;

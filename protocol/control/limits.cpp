@@ -52,6 +52,8 @@ std::string adviceOnLoad(const Settings& settings, const Limits& limits) {
         consider("set /engine/hop to " + std::to_string(hop), [&](Settings& s, Limits&) { s.hop = hop; });
     if (settings.gate.link) consider("set /gate/enable to 0", [](Settings& s, Limits&) { s.gate.enable = false; });
     consider("set /gate/link to 1", [](Settings& s, Limits&) { s.gate.link = true; });
+    consider("set /comp/enable to 0", [](Settings& s, Limits&) { s.compressor.enable = false; });
+    consider("set /comp/link to 1", [](Settings& s, Limits&) { s.compressor.link = true; });
     consider("give JACK a period of " + std::to_string(4 * limits.period), [](Settings&, Limits& l) { l.period *= 4; });
     consider("use fewer --splits", [](Settings&, Limits& l) { l.format.splits /= 2; });
     std::ranges::stable_sort(savings, {}, &std::pair<double, std::string>::first);
@@ -67,6 +69,7 @@ bool fitsMemory(const Settings& settings, const Limits& limits) {
 
 void checkLimits(const Settings& settings, const Settings* playing, const Limits& limits) {
     checkSettings(settings);
+    checkSettingsFit(settings, limits.format);
     const Cost cost = costWithin(settings, limits);
     bool isTooSlow = limits.pace == Pace::realTime && strainOf(cost) > 1;
     bool isTooLarge = cost.bytes > maxBytes(limits);

@@ -7,8 +7,9 @@ namespace bandsplit {
 OfflineHost::OfflineHost(Settings settings, const StreamFormat& format, const PresetLibrary& presets,
                          std::optional<Script> script)
     : controller_(std::move(settings), format, presets, Pace::offline),
-      engine_(format.channels, format.splits, Engine::Start::atOnce),
+      engine_(format, Engine::Start::atOnce),
       inputs_(format.channels),
+      keys_(format.channels),
       outputs_(format.outputs()) {
     if (!script) return;
     controller_.loadScript(std::move(*script));
@@ -25,16 +26,18 @@ void OfflineHost::steer() {
 }
 
 // The controller has its turn at the start of each block and nowhere else, so the period changes nothing.
-void OfflineHost::process(const float* const* inputs, float* const* outputs, std::size_t frames) {
+void OfflineHost::process(const float* const* inputs, const float* const* keys, float* const* outputs,
+                          std::size_t frames) {
     for (std::size_t done = 0, count = 0; done < frames; done += count) {
         const std::size_t block = controller_.geometry().block();
         const std::size_t offset = static_cast<std::size_t>(engine_.now()) % block;
         if (offset == 0) steer();
         count = std::min(frames - done, block - offset);
         for (std::size_t i = 0; i < inputs_.size(); ++i) inputs_[i] = inputs[i] + done;
+        for (std::size_t i = 0; keys != nullptr && i < keys_.size(); ++i) keys_[i] = keys[i] + done;
         for (std::size_t i = 0; i < outputs_.size(); ++i)
             outputs_[i] = outputs[i] != nullptr ? outputs[i] + done : nullptr;
-        engine_.process(inputs_.data(), outputs_.data(), count);
+        engine_.process(inputs_.data(), keys != nullptr ? keys_.data() : nullptr, outputs_.data(), count);
         if (!engine_.tap().isOpen()) continue;
         engine_.tap().read(tapped_);
         controller_.hear(tapped_);

@@ -21,7 +21,10 @@ public:
     Engine& engine() { return engine_; }
 
     /// As Engine::process(). Throws Refusal if a line of the script is refused.
-    void process(const float* const* inputs, float* const* outputs, std::size_t frames);
+    void process(const float* const* inputs, float* const* outputs, std::size_t frames) {
+        process(inputs, nullptr, outputs, frames);
+    }
+    void process(const float* const* inputs, const float* const* keys, float* const* outputs, std::size_t frames);
 
 private:
     void steer();
@@ -30,6 +33,7 @@ private:
     Engine engine_;
     TappedAudio tapped_;
     std::vector<const float*> inputs_;
+    std::vector<const float*> keys_;
     std::vector<float*> outputs_;
 };
 

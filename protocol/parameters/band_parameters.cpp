@@ -39,34 +39,13 @@ void setSplit(Writing subject, const Arguments& arguments) {
     memberOf(subject, &BandSettings::split) = fromArgument<int>(arguments[0]);
 }
 
-/// The row that holds one member of all bands, with the range of the row for one band.
-template <auto Member>
-Parameter forAllBands(Parameter row, std::string_view address, std::string_view description) {
-    row.address = address;
-    row.description = description;
-    row.type = row.type == Type::number ? Type::numbers : Type::integers;
-    row.role = Role::setting;
-    row.rampable = false;
-    row.get = [](Reading s) {
-        Arguments arguments;
-        arguments.reserve(s.settings.bands.size());
-        for (const BandSettings& band : s.settings.bands) arguments.push_back(toArgument(band.*Member));
-        return arguments;
-    };
-    row.set = [](Writing s, const Arguments& arguments) {
-        if (arguments.size() != s.settings.bands.size()) {
-            throw std::invalid_argument("needs one value for each of the " + std::to_string(s.settings.bands.size()) +
-                                        " bands, but got " + std::to_string(arguments.size()));
-        }
-        for (std::size_t band = 0; band < arguments.size(); ++band) {
-            auto& value = s.settings.bands[band].*Member;
-            value = fromArgument<std::remove_reference_t<decltype(value)>>(arguments[band]);
-        }
-    };
-    return row;
-}
-
 }  // namespace
+
+void requireOneForEachBand(const Arguments& arguments, const Settings& settings) {
+    if (arguments.size() == settings.bands.size()) return;
+    throw std::invalid_argument("needs one value for each of the " + std::to_string(settings.bands.size()) +
+                                " bands, but got " + std::to_string(arguments.size()));
+}
 
 std::vector<Parameter> bandParameters() {
     const Parameter gain = field<&BandSettings::gainDb>({.address = "/band/N/gain",

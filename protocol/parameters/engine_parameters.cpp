@@ -1,6 +1,6 @@
 #include <stdexcept>
 
-#include "protocol/parameters/rows.hpp"
+#include "protocol/parameters/response_readings.hpp"
 
 namespace bandsplit {
 namespace {
@@ -18,6 +18,22 @@ void setHop(Writing subject, const Arguments& arguments) {
     const int hop = fromArgument<int>(arguments[0]);
     if (hop > 1 && hop < 16) throw std::invalid_argument("the hop is 16 to 4096, or 1 for the direct form");
     subject.settings.hop = hop;
+}
+
+Parameter stereoRow() {
+    Parameter row = field<&ResponseSettings::stereo>(
+        {.address = "/engine/stereo",
+         .description =
+             "With mid-side, channel 1 of the equalizer and the dynamics is (L + R) / 2, and channel 2 is (L - R) / 2.",
+         .choices = {"left-right", "mid-side"},
+         .isOptional = true});
+    row.set = [](Writing s, const Arguments& a) {
+        const bool isMidSide = textFrom(a[0]) == "mid-side";
+        if (isMidSide && s.format.channels < 2)
+            throw std::invalid_argument("mid and side need two channels, and there is one");
+        s.settings.response.stereo = isMidSide ? Stereo::midSide : Stereo::leftRight;
+    };
+    return row;
 }
 
 }  // namespace
@@ -46,10 +62,24 @@ std::vector<Parameter> engineParameters() {
          .openChoices = true,
          .get = [](Reading s) { return Arguments{windowName(s.settings.window)}; },
          .set = [](Writing s, const Arguments& a) { s.settings.window = parseWindow(std::get<std::string>(a[0])); }},
+        field<&ResponseSettings::phase>(
+            {.address = "/engine/phase",
+             .description = "linear delays by half the taps. minimum has no latency, and mixed that of /engine/delay; "
+                            "in those two the taps set only the resolution.",
+             .choices = {"linear", "minimum", "mixed"},
+             .isOptional = true}),
+        field<&ResponseSettings::delayMs>(
+            {.address = "/engine/delay",
+             .lowest = 1,
+             .highest = 200,
+             .unit = "ms",
+             .description = "The latency of the mixed phase. More keeps the phase linear further down.",
+             .isOptional = true}),
+        stereoRow(),
         field<&Settings::lookaheadMs>({.address = "/engine/lookahead",
                                        .highest = 500,
                                        .unit = "ms",
-                                       .description = "Delay added so that the gate opens earlier."}),
+                                       .description = "Delay added so that the gate and the compressor act earlier."}),
         field<&Settings::fadeMs>({.address = "/engine/fade",
                                   .highest = 10000,
                                   .unit = "ms",
@@ -60,8 +90,15 @@ std::vector<Parameter> engineParameters() {
          .type = Type::integer,
          .role = Role::reading,
          .unit = "samples",
-         .description = "(taps - 1) / 2 + hop + look-ahead + the limiter's, at the present rate.",
+         .description = "At the present rate: (taps - 1) / 2 + hop in linear phase, 0 in minimum, or /engine/delay in "
+                        "mixed; plus the look-ahead and the limiter's.",
          .get = [](Reading s) { return Arguments{toArgument(Geometry(s.settings, s.format).latency())}; }},
+        {.address = "/engine/linear-above",
+         .role = Role::reading,
+         .unit = "Hz",
+         .description = "The frequency from which the present equalizer's phase is within 5 degrees of linear: 0 if it "
+                        "is throughout, and 20000 if nowhere.",
+         .get = readLinearPhaseAbove},
     };
 }
 

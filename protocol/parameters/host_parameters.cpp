@@ -32,6 +32,7 @@ std::vector<Parameter> hostParameters() {
                     "The limiter's lowest gain: on the main output, then on each split."),
         hostReading("/meter/bands", Type::numbers, "dBFS", "The input's level in each band."),
         hostReading("/meter/reduction", Type::numbers, "dB", "The gate's gain in each band."),
+        hostReading("/meter/compression", Type::numbers, "dB", "The compressor's gain in each band."),
         hostReading("/meter/spectrum", Type::numbers, "dBFS", "The level at each of /analysis/frequencies."),
         hostReading("/status/jack", Type::toggle, "", "1 while connected to JACK."),
         hostReading("/status/rate", Type::integer, "Hz", "The sample rate."),

@@ -2,9 +2,8 @@
 #include <stdexcept>
 
 #include "engine/bank/resolution.hpp"
-#include "engine/dsp/decibels.hpp"
 #include "engine/support/text.hpp"
-#include "protocol/parameters/rows.hpp"
+#include "protocol/parameters/response_readings.hpp"
 
 namespace bandsplit {
 namespace {
@@ -70,19 +69,6 @@ Arguments getIdleBands(Reading subject) {
     return arguments;
 }
 
-Arguments getResponse(Reading subject) {
-    constexpr int points = 512;
-    const BandShapes shapes(bankSpec(subject.settings, subject.format.rateHz));
-    const std::vector<float> gains = bandGains(subject.settings);
-    Arguments arguments;
-    for (int point = 0; point < points; ++point) {
-        const double hz = 10 * std::pow(2400.0, point / (points - 1.0));
-        const double response = shapes.response(gains, std::min(hz, subject.format.rateHz / 2));
-        arguments.emplace_back(std::max<double>(kSilentDb, amplitudeToDb(response)));
-    }
-    return arguments;
-}
-
 }  // namespace
 
 std::vector<Parameter> layoutParameters() {
@@ -127,6 +113,12 @@ std::vector<Parameter> layoutParameters() {
                                     .description = "At 1 an edge's slope reaches the nearer band centre, which keeps "
                                                    "ringing short. At 0 every edge is as sharp as the length allows.",
                                     .rampable = true}),
+        field<&ResponseSettings::shape>(
+            {.address = "/layout/shape",
+             .description =
+                 "flat gives each band a flat top. smooth draws one curve through the gains at their centres.",
+             .choices = {"flat", "smooth"},
+             .isOptional = true}),
         {.address = "/layout/bands",
          .type = Type::integer,
          .role = Role::reading,
@@ -158,8 +150,15 @@ std::vector<Parameter> layoutParameters() {
          .type = Type::numbers,
          .role = Role::reading,
          .unit = "dB",
-         .description = "The equalizer's response at 512 frequencies in equal ratios from 10 Hz to 24 kHz.",
-         .get = getResponse},
+         .description = "The response of channel 1, with its bands, filters and curves, at 512 frequencies in equal "
+                        "ratios from 10 Hz to 24 kHz.",
+         .get = readResponse},
+        {.address = "/layout/phase",
+         .type = Type::numbers,
+         .role = Role::reading,
+         .unit = "degrees",
+         .description = "Its phase at the same frequencies, with the latency taken out.",
+         .get = readPhase},
     };
 }
 

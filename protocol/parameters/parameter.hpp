@@ -42,8 +42,9 @@ struct Counts {
     std::size_t channels = kMaxChannels;
 };
 
-/// What a getter or setter works on. `band` counts from 0: under /band/N/ the bands, under /split/S/ the splits, and
-/// under /output/C/ the channels.
+/// What a getter or setter works on. `band` counts from 0: under /band/N/ the bands, under /split/S/ the splits, under
+/// /filter/N/ the filters, and under /output/C/ and /channel/C/ the channels. Under /channel/C/band/N/ it is
+/// channel * kMaxBands + band.
 template <typename SettingsType>
 struct Subject {
     SettingsType& settings;
@@ -74,6 +75,7 @@ struct Parameter {
     bool keptByReset = false;   // /preset/reset leaves it as it is
     bool keptByRecall = false;  // and so does /preset/recall, whatever the preset says
     bool isRig = false;         // only the state holds it, and a pattern sets it only if that spells out its first part
+    bool isOptional = false;    // saved only where it is not at its default, and set by patterns as the rig is
     bool mayBeOff = false;      // a list that is empty for the word off
     /// Set if the audio thread moves this number by itself. Setting it then needs no design, and costs nothing more.
     std::optional<ValueKind> value;
@@ -90,13 +92,19 @@ struct Parameter {
     bool (*isSaved)(Subject<const Settings>) = nullptr;
 
     bool isPerBand() const { return address.starts_with("/band/N/"); }
-    bool isNumbered() const {
-        return isPerBand() || address.starts_with("/split/S/") || address.starts_with("/output/C/");
-    }
-    /// How many addresses it stands for.
+    bool isPerChannelAndBand() const { return address.starts_with("/channel/C/band/N/"); }
+    /// Whether a new number of bands gives its numbers another meaning.
+    bool countsBands() const { return isPerBand() || isPerChannelAndBand(); }
+    bool isNumbered() const { return address.find_first_of("NSC") != std::string_view::npos; }
+    /// Its addresses have a Target::band under this, and exists() says which of those there are.
     std::size_t instances(const Counts& counts) const {
         if (isPerBand()) return counts.bands - (betweenBands ? 1 : 0);
+        if (isPerChannelAndBand()) return counts.channels * kMaxBands;
+        if (address.starts_with("/filter/N/")) return kMaxFilters;
         return !isNumbered() ? 1 : address.starts_with("/split/") ? counts.splits : counts.channels;
+    }
+    bool exists(std::size_t index, const Counts& counts) const {
+        return index < instances(counts) && (!isPerChannelAndBand() || index % kMaxBands < counts.bands);
     }
     bool isAction() const { return type == Type::trigger || type == Type::command; }
     bool isWritable() const { return role != Role::reading && !readOnly; }

@@ -69,8 +69,8 @@ std::vector<Parameter> rigParameters() {
     std::vector<Parameter> rows{
         field<&RigSettings::crossoverSlope>(
             {.address = "/crossover/slope",
-             .description =
-                 "steep is 80 dB, as sharply as the taps allow. The others are Linkwitz-Riley's, in linear phase.",
+             .description = "steep is 80 dB, as sharply as the taps allow. The others are Linkwitz-Riley's, and also "
+                            "work in minimum and mixed phase.",
              .choices = {"steep", "lr24", "lr48"}}),
         {.address = "/crossover/edges",
          .type = Type::numbers,
@@ -99,7 +99,8 @@ std::vector<Parameter> rigParameters() {
         field<&SplitSettings::mute>({.address = "/split/S/mute", .description = "Silences the split."}),
         field<&SplitSettings::invert>({.address = "/split/S/invert", .description = "Reverses the split's polarity."}),
         trimDelay<&SplitSettings::delayMs>("/split/S/delay",
-                                           "The split's delay, to a fraction of a sample unless the hop is 1."),
+                                           "The split's delay, to a fraction of a sample in linear phase, unless the "
+                                           "hop is 1 or the stereo is mid-side."),
         ceiling<&SplitSettings::ceilingDb>("/split/S/ceiling",
                                            "The highest true peak that the limiter lets the split reach.",
                                            ValueKind::splitCeiling),

@@ -13,6 +13,9 @@ std::vector<Parameter> engineParameters();
 std::vector<Parameter> layoutParameters();
 std::vector<Parameter> gateParameters();
 std::vector<Parameter> bandParameters();
+std::vector<Parameter> filterParameters();
+std::vector<Parameter> channelParameters();
+std::vector<Parameter> compressorParameters();
 std::vector<Parameter> outputParameters();
 std::vector<Parameter> rigParameters();
 std::vector<Parameter> automationParameters();
@@ -62,6 +65,14 @@ auto& memberOf(Subject<SettingsType> subject, Value Owner::* member) {
         return subject.settings.bands[subject.band].*member;
     } else if constexpr (std::is_same_v<Owner, GateSettings>) {
         return subject.settings.gate.*member;
+    } else if constexpr (std::is_same_v<Owner, BandCompression>) {
+        return subject.settings.bands[subject.band].compression.*member;
+    } else if constexpr (std::is_same_v<Owner, CompressorSettings>) {
+        return subject.settings.compressor.*member;
+    } else if constexpr (std::is_same_v<Owner, ResponseSettings>) {
+        return subject.settings.response.*member;
+    } else if constexpr (std::is_same_v<Owner, FilterSettings>) {
+        return subject.settings.response.filters[subject.band].*member;
     } else if constexpr (std::is_same_v<Owner, RigSettings>) {
         return subject.settings.rig.*member;
     } else if constexpr (std::is_same_v<Owner, SplitSettings>) {
@@ -101,6 +112,34 @@ Parameter field(Parameter row) {
         if (row.set == nullptr)
             row.set = [](Writing s, const Arguments& a) { memberOf(s, Member) = fromArgument<Value>(a[0]); };
     }
+    return row;
+}
+
+/// Throws std::invalid_argument unless there is one for each band.
+void requireOneForEachBand(const Arguments& arguments, const Settings& settings);
+
+/// The row that holds one member of all bands, with the range of the row for one band.
+template <auto Member>
+Parameter forAllBands(Parameter row, std::string_view address, std::string_view description) {
+    row.address = address;
+    row.description = description;
+    row.type = row.type == Type::number ? Type::numbers : Type::integers;
+    row.role = Role::setting;
+    row.rampable = false;
+    row.get = [](Reading s) {
+        Arguments arguments;
+        arguments.reserve(s.settings.bands.size());
+        for (s.band = 0; s.band < s.settings.bands.size(); ++s.band)
+            arguments.push_back(toArgument(memberOf(s, Member)));
+        return arguments;
+    };
+    row.set = [](Writing s, const Arguments& arguments) {
+        requireOneForEachBand(arguments, s.settings);
+        for (s.band = 0; s.band < arguments.size(); ++s.band) {
+            auto& value = memberOf(s, Member);
+            value = fromArgument<std::remove_reference_t<decltype(value)>>(arguments[s.band]);
+        }
+    };
     return row;
 }
 

@@ -54,7 +54,21 @@ const Parameter* numberedRow(const NumberedAddress& address) {
     for (const auto& [parts, row] : numberedRows()) {
         if (parts.leaf == address.leaf && parts.branch == address.branch) return row;
     }
-    return nullptr;
+    // The leaf of a channel may have a band's number in turn.
+    const std::optional<NumberedAddress> inner = splitAddress(address.leaf);
+    const bool hasOwnNumber = inner && inner->branch == "/band" && inner->number != "/N";
+    return hasOwnNumber ? numberedRow({address.branch, address.number, inner->with("N")}) : nullptr;
+}
+
+bool isNumberPart(std::string_view part) {
+    return part.size() > 1 && part.find_first_not_of("0123456789", 1) == std::string_view::npos;
+}
+
+/// 0 if it is too large.
+std::size_t numberOfPart(std::string_view part) {
+    std::size_t number = 0;
+    std::from_chars(part.begin() + 1, part.end(), number);
+    return number;
 }
 
 /// It keeps the number or the pattern that was typed.
@@ -62,10 +76,11 @@ std::string addressSuggestion(std::string_view address) {
     const std::optional<NumberedAddress> parts = splitAddress(address);
     const bool hasNumber = parts && parts->number.find_first_of("0123456789*?") != std::string_view::npos;
     std::vector<std::string> addresses;
-    for (const Parameter& row : parameterTable())
-        addresses.push_back(row.isNumbered()
-                                ? splitAddress(row.address)->with(hasNumber ? parts->number.substr(1, 32) : "1")
-                                : std::string(row.address));
+    for (const Parameter& row : parameterTable()) {
+        const std::string first = Target{&row}.address();
+        addresses.push_back(row.isNumbered() && hasNumber ? splitAddress(first)->with(parts->number.substr(1, 32))
+                                                          : first);
+    }
     std::erase(addresses, address);
     return suggestionFor(address, addresses);
 }
@@ -74,17 +89,45 @@ Target resolveExact(std::string_view address, const Counts& counts) {
     const Parameter* row = findParameter(address);
     if (row == nullptr) throw Refusal(std::string(address), "unknown address" + addressSuggestion(address));
     if (!row->isNumbered()) return {row};
-    const std::string_view digits = splitAddress(address)->number.substr(1);
-    std::size_t number = 0;
-    std::from_chars(digits.begin(), digits.end(), number);
-    if (number >= 1 && number <= row->instances(counts)) return {row, number - 1};
-    if (row->betweenBands && number == counts.bands)
-        throw Refusal(std::string(address), "the last band has no upper edge");
-    throw Refusal(std::string(address),
-                  row->isPerBand() ? "there is no such band: they go from 1 to " + std::to_string(counts.bands)
-                  : address.starts_with("/split/")
-                      ? "there is no such split: --splits is " + std::to_string(counts.splits)
-                      : "there is no such channel: they go from 1 to " + std::to_string(counts.channels));
+    const NumberedAddress parts = *splitAddress(address);
+    const auto indexOf = [&](const NumberedAddress& part, std::size_t count) {
+        const std::size_t number = numberOfPart(part.number);
+        if (number >= 1 && number <= count) return number - 1;
+        if (row->betweenBands && number == counts.bands)
+            throw Refusal(std::string(address), "the last band has no upper edge");
+        if (part.branch == "/split")
+            throw Refusal(std::string(address), "there is no such split: --splits is " + std::to_string(count));
+        const std::string thing(part.branch == "/output" ? "channel" : part.branch.substr(1));
+        throw Refusal(std::string(address), "there is no such " + thing + ": they go from 1 to " +
+                                                std::to_string(thing == "band" ? counts.bands : count));
+    };
+    if (!row->isPerChannelAndBand()) return {row, indexOf(parts, row->instances(counts))};
+    const std::size_t channel = indexOf(parts, counts.channels);
+    return {row, channel * kMaxBands + indexOf(*splitAddress(parts.leaf), counts.bands)};
+}
+
+/// From 0.
+std::vector<std::size_t> matchingNumbers(std::string_view pattern, std::size_t count) {
+    const Pattern numbers(pattern);
+    std::vector<std::size_t> indices;
+    for (std::size_t index = 0; index < count; ++index) {
+        if (numbers.matches("/" + std::to_string(index + 1))) indices.push_back(index);
+    }
+    return indices;
+}
+
+void addChannelBandMatches(std::vector<Target>& targets, const NumberedAddress& pattern, const Counts& counts) {
+    const std::optional<NumberedAddress> inner = splitAddress(pattern.leaf);
+    if (!inner) return;
+    for (const auto& [parts, row] : numberedRows()) {
+        if (!row->isPerChannelAndBand() || !Pattern(pattern.branch).matches(parts.branch) ||
+            !Pattern(inner->with("N")).matches(parts.leaf))
+            continue;
+        const std::vector<std::size_t> bands = matchingNumbers(inner->number, counts.bands);
+        for (const std::size_t channel : matchingNumbers(pattern.number, counts.channels)) {
+            for (const std::size_t band : bands) targets.push_back({row, channel * kMaxBands + band});
+        }
+    }
 }
 
 // No wildcard crosses a slash, so numbers and the other parts are matched apart, each once.
@@ -96,17 +139,17 @@ void addNumberedMatches(std::vector<Target>& targets, std::string_view pattern, 
     std::vector<const Parameter*> rows;
     std::size_t most = 0;
     for (const auto& [rowParts, row] : numberedRows()) {
-        if (!branches.matches(rowParts.branch) || !leaves.matches(rowParts.leaf)) continue;
+        if (row->isPerChannelAndBand() || !branches.matches(rowParts.branch) || !leaves.matches(rowParts.leaf))
+            continue;
         rows.push_back(row);
         most = std::max(most, row->instances(counts));
     }
-    const Pattern numbers(parts->number);
-    for (std::size_t index = 0; index < most; ++index) {
-        if (!numbers.matches("/" + std::to_string(index + 1))) continue;
+    for (const std::size_t index : matchingNumbers(parts->number, most)) {
         for (const Parameter* row : rows) {
             if (index < row->instances(counts)) targets.push_back({row, index});
         }
     }
+    addChannelBandMatches(targets, *parts, counts);
 }
 
 /// By OSC's rule [10-12] is one character of 1, 0 to 1, and 2. Nobody who types it means that.
@@ -135,8 +178,9 @@ void refuseRangeOfNumbers(std::string_view pattern) {
 std::span<const Parameter> parameterTable() {
     static const std::vector<Parameter> table = [] {
         std::vector<Parameter> rows;
-        for (const auto section : {engineParameters, layoutParameters, gateParameters, bandParameters, outputParameters,
-                                   rigParameters, automationParameters, hostParameters}) {
+        for (const auto section :
+             {engineParameters, layoutParameters, gateParameters, bandParameters, filterParameters, channelParameters,
+              compressorParameters, outputParameters, rigParameters, automationParameters, hostParameters}) {
             for (Parameter& row : section()) rows.push_back(std::move(row));
         }
         return rows;
@@ -145,16 +189,21 @@ std::span<const Parameter> parameterTable() {
 }
 
 std::string Target::address() const {
+    if (parameter->isPerChannelAndBand()) {
+        const NumberedAddress parts = *splitAddress(parameter->address);
+        const std::string leaf = splitAddress(parts.leaf)->with(std::to_string(band % kMaxBands + 1));
+        return NumberedAddress{parts.branch, parts.number, leaf}.with(std::to_string(band / kMaxBands + 1));
+    }
     return parameter->isNumbered() ? splitAddress(parameter->address)->with(std::to_string(band + 1))
                                    : std::string(parameter->address);
 }
 
 const Parameter* findParameter(std::string_view address) {
     const std::optional<NumberedAddress> parts = splitAddress(address);
-    if (!parts) return plainRow(address);
-    const bool isNumber =
-        parts->number.size() > 1 && parts->number.find_first_not_of("0123456789", 1) == std::string_view::npos;
-    return isNumber ? numberedRow(*parts) : nullptr;
+    if (!parts || !isNumberPart(parts->number)) return plainRow(address);
+    const Parameter* row = numberedRow(*parts);
+    return row == nullptr || !row->isPerChannelAndBand() || isNumberPart(splitAddress(parts->leaf)->number) ? row
+                                                                                                            : nullptr;
 }
 
 std::vector<Target> resolveAddress(std::string_view address, const Counts& counts) {
@@ -177,7 +226,7 @@ std::vector<Target> resolveAddress(std::string_view address, const Counts& count
 Arguments defaultValue(const Target& target) {
     static const Settings defaults;
     const Parameter& row = *target.parameter;
-    if (row.get == nullptr || (row.isPerBand() && target.band >= defaults.bands.size())) return {};
+    if (row.get == nullptr || (row.countsBands() && target.band % kMaxBands >= defaults.bands.size())) return {};
     return row.get({defaults, {kReferenceRateHz, 2, kMaxSplits}, target.band});
 }
 

@@ -14,7 +14,8 @@ std::string formatSettings(const Settings& settings, Saved how) {
         if (row.role != Role::setting || (row.isRig && how == Saved::asPreset)) continue;
         for (std::size_t band = 0; band < row.instances({settings.bands.size()}); ++band) {
             const Subject<const Settings> subject{settings, withEverySplit, band};
-            if (row.isRig && row.get(subject) == defaultValue({&row, band})) continue;
+            const bool isSparse = (row.isRig || row.isOptional) && row.isSaved == nullptr;
+            if (isSparse && row.get(subject) == defaultValue({&row, band})) continue;
             if (row.isSaved == nullptr || row.isSaved(subject))
                 text += formatLine({Target{&row, band}.address(), row.get(subject)}) + '\n';
         }

@@ -24,13 +24,19 @@ Instant instantAfter(Instant start, Seconds wait) { return start + std::chrono::
 }  // namespace
 
 void Subscriptions::add(const std::string& pattern, double perSecond, Instant now) {
-    insert(pattern, AddressBook::instance().select(pattern), perSecond, now);
+    insert(pattern, cache_.book().select(pattern), perSecond, now);
 }
 
 void Subscriptions::pin(Instant now) {
-    const AddressBook& book = AddressBook::instance();
+    const AddressBook& book = cache_.book();
     std::vector<Id> ids = book.select("/");
-    std::erase_if(ids, [&](Id id) { return !ValueCache::followsSettings(*book.entries[id].target.parameter); });
+    std::erase_if(ids, [&](Id id) {
+        const Parameter& row = *book.entries[id].target.parameter;
+        // These are long or take a design, and no control shows them.
+        const bool isPlot =
+            row.role == Role::reading && (row.address.starts_with("/channel/") || row.address == "/layout/phase");
+        return isPlot || !ValueCache::followsSettings(row);
+    });
     insert(kPinnedPattern, ids, kDefaultFeedbackPerSecond, now);
 }
 
@@ -42,7 +48,7 @@ void Subscriptions::insert(const std::string& pattern, std::span<const Id> ids, 
                                    " addresses at most");
     }
     addresses_ = total;
-    const AddressBook& book = AddressBook::instance();
+    const AddressBook& book = cache_.book();
     knownVersions_.resize(book.entries.size());
     Subscription& subscription = byPattern_[pattern] = {Seconds(1 / perSecond), {}, {}, 0, now, now};
     for (const Id id : ids) {
@@ -74,7 +80,7 @@ void Subscriptions::noteOwn(std::span<const Message> messages) {
         try {
             for (const Target& target : resolveAddress(message.address, values_.counts())) {
                 if (target.parameter->isAction() || !target.parameter->isWritable()) continue;
-                const Id id = AddressBook::instance().idOf(target);
+                const Id id = cache_.book().idOf(target);
                 const ValueCache::Versioned& present = cache_.read(id);
                 const Arguments asked = checkArguments(*target.parameter, message.arguments);
                 // Otherwise the client shows a value that is not in force, and needs the real one even if that is old.
@@ -97,7 +103,7 @@ void Subscriptions::deliver(Instant now) {
         }
         // A meter stops unless it is asked for every few seconds.
         for (const Id id : subscription.others) {
-            values_.keepRunning(*AddressBook::instance().entries[id].target.parameter, subscription.interval);
+            values_.keepRunning(*cache_.book().entries[id].target.parameter, subscription.interval);
         }
     }
 }
@@ -115,7 +121,7 @@ void Subscriptions::deliver(Subscription& subscription, Instant now) {
 }
 
 bool Subscriptions::sendIfNew(Id id, const Subscription& subscription) {
-    const auto& [target, address] = AddressBook::instance().entries[id];
+    const auto& [target, address] = cache_.book().entries[id];
     if (!values_.exists(target)) {
         knownVersions_[id] = 0;
         return false;

@@ -14,7 +14,7 @@ inline constexpr double kDefaultFeedbackPerSecond = 30;
 inline constexpr double kSlowestFeedbackPerSecond = 0.1;
 inline constexpr double kFastestFeedbackPerSecond = 100;
 /// Over one client's subscriptions. Room for every address three times.
-inline constexpr std::size_t kMaxSubscribedAddresses = 32768;
+inline constexpr std::size_t kMaxSubscribedAddresses = 131072;
 
 /// What one client has subscribed to, and which values it has. Only the newest value of an address is ever sent.
 class Subscriptions {

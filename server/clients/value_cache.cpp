@@ -6,21 +6,15 @@
 
 namespace bandsplit {
 
-const AddressBook& AddressBook::instance() {
-    static const AddressBook book = [] {
-        AddressBook made;
-        for (const Parameter& parameter : parameterTable()) {
-            made.firstIdOfRow.push_back(made.entries.size());
-            const std::size_t count = parameter.isAction()    ? 0
-                                      : parameter.isPerBand() ? kMaxBands
-                                                              : parameter.instances({});
-            for (Target target{&parameter, 0}; target.band < count; ++target.band) {
-                made.entries.push_back({target, target.address()});
-            }
-        }
-        return made;
-    }();
-    return book;
+AddressBook::AddressBook(std::size_t channelCount) : channels(channelCount) {
+    for (const Parameter& parameter : parameterTable()) {
+        firstIdOfRow.push_back(entries.size());
+        const std::size_t count = parameter.isAction()    ? 0
+                                  : parameter.isPerBand() ? kMaxBands
+                                                          : parameter.instances({.channels = channels});
+        for (Target target{&parameter, 0}; target.band < count; ++target.band)
+            entries.push_back({target, target.address()});
+    }
 }
 
 AddressBook::Id AddressBook::idOf(const Target& target) const {
@@ -29,7 +23,7 @@ AddressBook::Id AddressBook::idOf(const Target& target) const {
 
 std::vector<AddressBook::Id> AddressBook::select(std::string_view pattern) const {
     if (const Parameter* exact = findParameter(pattern); exact != nullptr && !exact->isAction()) {
-        return {idOf(resolveAddress(pattern, {}).front())};
+        return {idOf(resolveAddress(pattern, {.channels = channels}).front())};
     }
     const std::string_view branch = pattern.substr(0, pattern.size() - (pattern.ends_with('/') ? 1 : 0));
     const Pattern matcher(branch);
@@ -58,9 +52,8 @@ void ValueCache::refresh() {
 }
 
 const ValueCache::Versioned& ValueCache::read(AddressBook::Id id) {
-    const AddressBook& book = AddressBook::instance();
-    cached_.resize(book.entries.size());
-    const Target& target = book.entries[id].target;
+    cached_.resize(book_.entries.size());
+    const Target& target = book_.entries[id].target;
     Versioned& cached = cached_[id];
     if (cached.readAt >= (followsSettings(*target.parameter) ? settingsRound_ : round_)) return cached;
     Arguments value = values_.read(target);

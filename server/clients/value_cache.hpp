@@ -17,12 +17,13 @@ struct AddressBook {
         std::string address;
     };
 
-    static const AddressBook& instance();
+    explicit AddressBook(std::size_t channelCount);
 
     Id idOf(const Target& target) const;
     /// What an address or a pattern names, with all below each branch that it names. Throws Refusal if that is nothing.
     std::vector<Id> select(std::string_view pattern) const;
 
+    std::size_t channels;
     std::vector<Entry> entries;
     std::vector<Id> firstIdOfRow;
 };
@@ -36,7 +37,9 @@ public:
         std::uint64_t readAt = 0;
     };
 
-    explicit ValueCache(const Values& values) : values_(values) {}
+    explicit ValueCache(const Values& values) : values_(values), book_(values.controller.format().channels) {}
+
+    const AddressBook& book() const { return book_; }
 
     /// Call this before a round of reads.
     void refresh();
@@ -49,6 +52,7 @@ public:
 
 private:
     const Values& values_;
+    AddressBook book_;
     std::vector<Versioned> cached_;
     std::shared_ptr<const Settings> settings_;
     StreamFormat format_;

@@ -67,15 +67,15 @@ Arguments Values::readMeter(const Parameter& parameter, Seconds interval, Instan
     if (const auto meter = liveMeterOf(parameter)) {
         keepRunning(parameter, interval);
         levelsDb = metering.levelsDb(*meter, since);
-    } else if (parameter.address != "/meter/reduction") {
+    } else if (parameter.address != "/meter/reduction" && parameter.address != "/meter/compression") {
         const OutputLevels levels = outputs.since(since);
         const bool isSplits = parameter.address == "/meter/splits";
         levelsDb = isSplits ? levels.peaks : levels.limiterGains;
         if (isSplits && !levelsDb.empty()) levelsDb.erase(levelsDb.begin());
         for (float& level : levelsDb) level = std::max<float>(kLiveFloorDb, amplitudeToDb(level));
     } else {
-        levelsDb = engine.gateGains();
-        // The gate is off, or has yet to follow a new layout.
+        levelsDb = parameter.address == "/meter/reduction" ? engine.gateGains() : engine.compressorGains();
+        // It is off, or has yet to follow a new layout.
         if (levelsDb.size() != bands()) levelsDb.assign(bands(), 1);
         for (float& gain : levelsDb) gain = std::max<float>(kLiveFloorDb, amplitudeToDb(gain));
     }

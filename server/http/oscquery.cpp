@@ -142,6 +142,7 @@ QueryJson describeBranch(const QuerySource& source, std::string_view path) {
     QueryJson top;
     for (const Parameter& parameter : parameterTable()) {
         for (std::size_t band = 0; band < (parameter.isPerBand() ? bands : parameter.instances(counts)); ++band) {
+            if (parameter.isPerChannelAndBand() && !parameter.exists(band, counts)) continue;
             const Target target{&parameter, band};
             const std::string address = target.address();
             if (address.starts_with(path) && (address.size() == path.size() || address[path.size()] == '/')) {

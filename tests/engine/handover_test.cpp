@@ -17,18 +17,29 @@
 namespace bandsplit::test {
 namespace {
 
-/// A stereo engine with two splits, and buffers for one period.
+/// A stereo engine with two splits and a side-chain, and buffers for one period.
 struct Rack {
     static constexpr std::size_t kPeriod = 100;
 
-    void cycle() { engine.process(inputs.data(), outputs.data(), kPeriod); }
+    void cycle() { engine.process(inputs.data(), inputs.data(), outputs.data(), kPeriod); }
 
-    Engine engine{2, 2, Engine::Start::fadeIn};
+    Engine engine{{48000, 2, 2, true}, Engine::Start::fadeIn};
     Signal input = noise(kPeriod);
     Signal output = Signal(6 * kPeriod);
     std::array<const float*, 2> inputs{input.data(), input.data()};
     std::array<float*, 6> outputs{&output[0], &output[100], &output[200], &output[300], &output[400], &output[500]};
 };
+
+void addRandomResponseAndCompressor(Settings& settings, std::mt19937& random, int turn) {
+    ResponseSettings& response = settings.response;
+    response.phase = std::array{Phase::linear, Phase::minimum, Phase::linear, Phase::mixed}.at(turn / 10 % 4);
+    response.stereo = turn / 30 % 2 == 1 ? Stereo::midSide : Stereo::leftRight;
+    response.shape = random() % 3 == 0 ? LayoutShape::smooth : LayoutShape::flat;
+    response.filters[0] = {static_cast<FilterType>(random() % 8), 700, -6, 1, 24, static_cast<int>(random() % 3)};
+    if (response.phase != Phase::linear) settings.rig.crossoverSlope = CrossoverSlope::lr24;
+    settings.compressor = {random() % 2 == 0, 6, random() % 2 == 0, static_cast<CompressorKey>(random() % 2)};
+    for (BandSettings& band : settings.bands) band.compression = {-40, static_cast<float>(1 + random() % 4)};
+}
 
 Settings randomSettings(std::mt19937& random, int turn) {
     constexpr std::array layouts{"octave", "third-octave", "uniform:200", "moorer4", "bark"};
@@ -49,6 +60,7 @@ Settings randomSettings(std::mt19937& random, int turn) {
         settings.rig.crossoverEdgesHz = {static_cast<float>(900 + random() % 900)};
     settings.rig.splits[0] = {.gainDb = -3, .delayMs = 0.37F * static_cast<float>(random() % 9)};
     settings.rig.channels[1].invert = random() % 2 == 0;
+    if (settings.hop > 1) addRandomResponseAndCompressor(settings, random, turn);
     return settings;
 }
 
@@ -83,6 +95,7 @@ std::size_t offencesUnderAFlood(int changes, Planted planted) {
         rack.engine.tap().read(tapped);
         EXPECT_LT(peakDb(tapped.output[0]), 30);
         EXPECT_LE(peakDb(rack.engine.gateGains()), 1e-3);
+        EXPECT_LE(peakDb(rack.engine.compressorGains()), 1e-3);
     }
     worker.join();
     done = true;

@@ -110,8 +110,9 @@ TEST_F(Control, ABuiltInPresetKeepsTheMasterGain) {
     send("/master/gain -30");
     send("/band/1/gain 9");
     for (const std::string& name : builtInPresets().names()) {
-        send("/preset/load " + name);
-        send("/crossover/keep 0");
+        Controller alone(*controller.settings(), {48000, 2, 0, true}, builtInPresets(), Pace::realTime);
+        alone.apply({lineMessage("/preset/load " + name)}, 1);
+        EXPECT_EQ(alone.settings()->masterGainDb, -30) << name;
     }
     send("/preset/load EQ31");
     EXPECT_EQ(*controller.settings(), settingsFrom("/master/gain -30\n/layout/name third-octave"));
@@ -124,6 +125,8 @@ TEST_F(Control, AWidePatternSparesTheRigAndTheMasterFader) {
     EXPECT_EQ(number("/master/ceiling"), -1);
     EXPECT_EQ(number("/output/1/gain"), -3);
     EXPECT_EQ(number("/band/1/gain"), 2);
+    EXPECT_EQ(number("/filter/1/gain"), 0);
+    EXPECT_EQ(number("/comp/enable"), 0);
     EXPECT_FALSE(controller.settings()->rig.limiter);
 }
 

@@ -19,7 +19,7 @@ constexpr std::string_view kReferenceIntroduction = R"(# Addresses
 A message with arguments sets, and one without reads: the reply comes on the same address. A refused message changes
 nothing and is answered by `/error address reason`. A number outside its range is refused, never clamped.
 
-- Bands (N), splits (S) and channels (C) count from 1. Levels are dBFS, with a full-scale sine at 0.
+- Bands and filters (N), splits (S) and channels (C) count from 1. Levels are dBFS, with a full-scale sine at 0.
 - Patterns work: `/band/*/gain 0`. A bundle takes effect as one change.
 - A trigger fires on no argument or a non-zero one, and only by its exact address.
 - A switch takes 0 or 1. In text it also takes `on` and `off`.
@@ -28,7 +28,7 @@ nothing and is answered by `/error address reason`. A number outside its range i
 - `/crossover/`, `/split/`, `/output/`, `/limiter/` and `/master/ceiling` are the [rig](speakers.md). Saved presets and
   `/preset/reset` leave it alone, and a pattern sets it only if it spells out the first part. No pattern sets
   `/master/ceiling` or `/master/fader`.
-- `/channel/` is reserved.
+- `/filter/`, `/filters/`, `/curve/`, `/channel/` and `/comp/` need their first part spelt out in the same way.
 
 [OSC](osc.md) has the transports, and [Automation](automation.md) the text format.
 )";

@@ -110,15 +110,21 @@ TEST(Text, AnyStringSurvivesALine) {
 
 /// Sets every number and switch in the table to something at random.
 void scramble(Controller& controller, std::mt19937& random) {
-    for (const Target& target : resolveAddress("/*/*/*", {controller.settings()->bands.size(), kMaxSplits, 1})) {
-        const Parameter& row = *target.parameter;
-        if (row.isRig && row.role == Role::view) continue;
-        const double value = std::uniform_real_distribution(row.lowest, row.highest)(random);
-        if (!row.betweenBands)
-            controller.apply(
-                std::vector<Message>{{target.address(), {row.type == Type::number ? value : std::round(value)}}}, 1);
+    for (const char* pattern : {"/*/*/*", "/*/*/*/*", "/*/*/*/*/*"}) {
+        for (const Target& target : resolveAddress(pattern, {controller.settings()->bands.size(), kMaxSplits, 1})) {
+            const Parameter& row = *target.parameter;
+            if ((row.isRig && row.role == Role::view) || row.betweenBands || row.type == Type::numbers) continue;
+            if (row.address.starts_with("/filter/")) continue;  // their ranges depend on each other
+            const double value = std::uniform_real_distribution(row.lowest, row.highest)(random);
+            controller.apply({{target.address(), {row.type == Type::number ? value : std::round(value)}}}, 1);
+        }
     }
+    for (const char* line : {"/filter/64/type highpass", "/filter/64/slope 48", "/filter/64/channel 1",
+                             "/filter/2/q 3.3", "/filter/2/gain -4.1", "/filter/2/frequency 81.7",
+                             "/curve/points 20 1 1000 -3.3", "/channel/1/curve 100 2", "/layout/shape smooth"})
+        controller.apply({lineMessage(line)}, 1);
     for (const Parameter& row : parameterTable()) {
+        if (row.address == "/layout/sharp" && controller.settings()->layout.centresHz.size() == 1) continue;
         if (row.address == "/layout/sharp" && controller.settings()->layout.weights) continue;
         if (row.role != Role::setting || row.isNumbered() || (row.type != Type::number && row.type != Type::toggle))
             continue;

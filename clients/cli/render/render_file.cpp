@@ -47,7 +47,8 @@ Settings renderSettings(const RenderRecipe& recipe, const StreamFormat& format) 
 
 /// While nothing moves, the hop changes only the latency, and a long one is quicker.
 bool mayChooseHop(const RenderRecipe& recipe, const Settings& settings) {
-    return !recipe.script && !recipe.period && !recipe.keepLatency && !settings.gate.enable && settings.hop != 1;
+    return !recipe.script && !recipe.period && !recipe.keepLatency && !settings.hasDynamics() && settings.hop != 1 &&
+           settings.response.phase == Phase::linear;
 }
 
 std::vector<float*> channelsFrom(const AudioBlock& block, std::size_t frame) {
@@ -120,7 +121,7 @@ void renderFile(AudioReader& reader, const std::string& outPath, const RenderRec
     OfflineHost host(std::move(settings), format, offlinePresets(), recipe.script);
 
     const std::size_t delayFrames = recipe.keepLatency ? host.latency() : 0;
-    const std::size_t tailFrames = recipe.tail ? Geometry(*host.controller().settings(), format).taps / 2 : 0;
+    const std::size_t tailFrames = recipe.tail ? Geometry(*host.controller().settings(), format).ringOut() : 0;
     AudioFormat source = reader.format();
     source.frames += delayFrames + tailFrames;
     source.metadata = renderedMetadata(reader, delayFrames);

@@ -11,6 +11,7 @@
 #include "clients/cli/split/scripted_settings.hpp"
 #include "engine/dsp/denormals.hpp"
 #include "engine/dsp/history.hpp"
+#include "engine/response/detail/channel_response.hpp"
 #include "protocol/presets/startup.hpp"
 
 namespace bandsplit {
@@ -65,17 +66,24 @@ SplitSurvey surveySplit(const SplitFlags& flags, ScriptedSettings timeline, cons
     const auto last = static_cast<Frame>(flags.script.empty() ? 0 : format.frames);
     bool gated = false;
     bool hasRig = false;
+    bool isShaped = false;
     std::shared_ptr<const Settings> settings;
     for (Frame point = splitter->tuningPoint();; point += static_cast<Frame>(splitter->timing().hop)) {
         if (const auto now = timeline.at(std::clamp<Frame>(point, 0, last)); now != std::exchange(settings, now)) {
             widenPlan(survey.plan, bankSpec(*settings, format.rateHz));
             survey.allGainsAreOne &= std::ranges::all_of(splitGains(*settings), [](float gain) { return gain == 1; });
             gated |= settings->gate.enable;
+            isShaped |= settings->compressor.enable || settings->response.designsGains() ||
+                        !ChannelResponses(*settings, format.channels).isPlain();
             hasRig |= settings->rig != RigSettings{.keepsRanges = settings->rig.keepsRanges};
         }
         if (point >= last) break;
     }
     if (gated) printWarning("split does not run the gate; render --splits does");
+    if (isShaped)
+        printWarning(
+            "split has flat bands in linear phase, and leaves out filters, curves, channel gains and the compressor; "
+            "render has them");
     if (hasRig) printWarning("split leaves out the crossover, the trims and the limiter; render --splits has them");
     return survey;
 }

@@ -8,6 +8,7 @@ namespace bandsplit {
 void FilterFolder::fold(const FilterRecipe& recipe, std::span<const float> gains, Convolver& convolver,
                         ConvolverFilter& filter) {
     std::size_t reach = recipe.bank.fold(gains, halfFilter_.data(), scratch_);
+    if (recipe.factor != nullptr) reach = recipe.factor->applyTo(halfFilter_.data(), reach, *recipe.crossoverScratch);
     if (recipe.crossover != nullptr)
         reach = recipe.crossover->cutOut(recipe.split, halfFilter_.data(), reach, *recipe.crossoverScratch);
     const std::span<const float> half(halfFilter_.data(), reach + 1);

@@ -6,6 +6,7 @@
 #include "engine/bank/bank.hpp"
 #include "engine/convolve/convolver.hpp"
 #include "engine/response/crossover.hpp"
+#include "engine/response/detail/linear_factor.hpp"
 #include "engine/response/output_delay.hpp"
 
 // The filters that a voice of the FFT filter bank plays through. Only their constructors allocate.
@@ -17,7 +18,8 @@ struct FilterRecipe {
     const Crossover* crossover = nullptr;  // null but for a split of a crossover
     std::size_t split = 0;
     const FractionTaps* fraction = nullptr;
-    Crossover::Scratch* crossoverScratch = nullptr;
+    const LinearFactor* factor = nullptr;
+    Crossover::Scratch* crossoverScratch = nullptr;  // for the factor too
 };
 
 /// Folds gains into a filter of a convolver. One thread only.

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "engine/dsp/vector_kernels.hpp"
+#include "engine/live/detail/shaping.hpp"
 
 namespace bandsplit {
 
@@ -29,7 +30,7 @@ OutputHops::OutputHops(const Geometry& geometry)
 
 FrameVoice::FrameVoice(const Geometry& geometry, const FrameWork& work)
     : outputs_(1 + geometry.format.splits),
-      groups_(work.groups),
+      groups_(work.groups.size()),
       layers_(work.limits, geometry.format.rateHz),
       firstLoneLayer_(1 + work.limits.layers),
       lastPassed_(work.isGated ? groups_ * kMaxBands : 0),
@@ -37,8 +38,9 @@ FrameVoice::FrameVoice(const Geometry& geometry, const FrameWork& work)
       nextPassed_(work.isGated ? kMaxBands : 0) {
     const ConvolverShape shape(work.foldsShort ? *shortGeometry(geometry) : geometry);
     routes_.resize(work.routes() * outputs_ * groups_,
-                   {FoldedFilters(shape, geometry.format.channels / groups_, work.isGated ? 2 : 1)});
-    if (work.hasCrossover) crossoverScratch_.emplace(geometry.taps);
+                   {FoldedFilters(shape, groups_ == geometry.format.channels ? 1 : geometry.format.channels,
+                                  work.isGated ? 2 : 1)});
+    if (work.hasCrossover || work.isCurved) crossoverScratch_.emplace(geometry.taps);
     if (!work.shapesOutputs) loneSignals_.resize(GainLayers::kMaxLoneBands, BandSignal(geometry, shape));
 }
 
@@ -62,7 +64,7 @@ void FrameVoice::start(const Voice& voice, std::size_t slot, const Voice* predec
               : plan_->gates->start(slot, *plan_->gateDesign);
     gateValuesAt_ = -1;
     moveGateValues(voice, block.end, shared);
-    for (std::size_t group = 0; group < groups_; ++group) readGate(voice, group, gateRow(thisPassed_, group));
+    for (std::size_t group = 0; group < groups_; ++group) readGate(group, gateRow(thisPassed_, group));
     // A gate that works ahead has handed over this block's gains. One with no past has yet to find them.
     if (!takesOver && shared.gateWorksAhead) plan_->gates->step(slot, shared.histories);
 }
@@ -71,12 +73,6 @@ void FrameVoice::moveGateValues(const Voice& voice, Frame frame, FrameWorkspace&
     if (gateValuesAt_ > voice.values->gateRestsFrom()) return;
     voice.values->readGate(gateValuesAt_ = frame, shared.gateValues);
     plan_->gates->setValues(slot_, shared.gateValues);
-}
-
-void FrameVoice::readGate(const Voice& voice, std::size_t group, std::span<float> passed) const {
-    std::ranges::copy(plan_->gates->gains(slot_, group), passed.begin());
-    if (!voice.plan->settings->gate.listen) return;
-    for (float& share : passed) share = 1 - share;
 }
 
 bool FrameVoice::isSounding(std::size_t layer) const {
@@ -108,9 +104,14 @@ ConvolverFilter& FrameVoice::filterFor(const Voice& voice, std::size_t layer, st
     if (!passed.empty()) kernels::multiply(gains.data(), gains.data(), passed.data(), bands_);
     voice.plan->keepBandsOf(output, gains);
     const Plan& plan = *voice.firstPlan;
+    const std::size_t channel = plan_->work.groups[group].front();
+    if (plan.shaping) plan.shaping->responseOf(channel).applyToGains(gains);
     const FilterRecipe recipe{
-        *plan.bank, output > 0 ? plan.crossover.get() : nullptr, output,
-        plan.fractions.empty() ? nullptr : plan.fractionTaps[output * shared.histories.size() + group].get(),
+        *plan.bank,
+        output > 0 ? plan.crossover.get() : nullptr,
+        output,
+        plan.fractions.empty() ? nullptr : plan.fractionTaps[output * shared.histories.size() + channel].get(),
+        plan.shaping ? plan.shaping->factorOf(channel) : nullptr,
         crossoverScratch_ ? &*crossoverScratch_ : nullptr};
     way.newest = &way.filters.of(recipe, gains, way.newest, shared.folder, convolver(shared));
     return *way.newest;
@@ -127,7 +128,7 @@ void FrameVoice::renderLayer(const Voice& voice, std::size_t layer, OutputSet wa
                                               isGated ? gateRow(lastPassed_, group) : std::span<float>(), shared);
             ConvolverFilter& next =
                 isGated ? filterFor(voice, layer, output, group, gateRow(thisPassed_, group), shared) : last;
-            for (std::size_t channel = group; channel < shared.histories.size(); channel += groups_) {
+            for (const std::size_t channel : plan_->work.groups[group]) {
                 float* mix = hops.of(output, channel);
                 float* sound = weights.empty() ? mix : shared.sound.data();
                 filtering.filterHop(last, channel, sound);
@@ -155,7 +156,7 @@ void FrameVoice::renderBand(const Voice& voice, std::size_t band, BandSignal& si
             for (std::size_t i = 0; i < hop; ++i) shared.sound[i] = weights[i] * (last + rise * shared.hannRise[i]);
             weights = shared.sound.data();
         }
-        for (std::size_t channel = group; channel < shared.histories.size(); channel += groups_) {
+        for (const std::size_t channel : plan_->work.groups[group]) {
             const float* samples = signal.hop(convolver, channel, block.start);
             if (wanted[0]) kernels::addProduct(hops.of(0, channel), samples, weights, hop);
             if (split > 0 && wanted[split]) kernels::addProduct(hops.of(split, channel), samples, weights, hop);
@@ -175,7 +176,7 @@ void FrameVoice::render(const Voice& voice, const Block& block, OutputSet wanted
             plan_->gates->step(slot_, shared.histories);
         }
         lastPassed_.swap(thisPassed_);
-        for (std::size_t group = 0; group < groups_; ++group) readGate(voice, group, gateRow(thisPassed_, group));
+        for (std::size_t group = 0; group < groups_; ++group) readGate(group, gateRow(thisPassed_, group));
     }
     renderLayer(voice, 0, wanted, isFirst, voice.weights, shared, hops);
     if (voice.plan->listensToNoGate()) return;
@@ -208,36 +209,38 @@ void FrameVoice::offerWorkAhead(const Voice& voice, const Block& block, OutputSe
         Gates& gates = *plan_->gates;
         spreader.offer(0, [&] { moveGateValues(voice, block.end + block.frames(), shared); });
         for (std::size_t channel = 0; channel < channels; ++channel) {
-            const double ns = work.hearNs + (gates.hearsSlowBandsNext(slot_, channel) ? work.hearSlowNs : 0);
+            const double ns =
+                work.dynamics.hearNs + (gates.hearsSlowBandsNext(slot_, channel) ? work.dynamics.hearSlowNs : 0);
             spreader.offer(ns, [&] { gates.hearChannel(slot_, channel, shared.histories); });
         }
         for (std::size_t group = 0; group < gates.groups(slot_); ++group)
-            spreader.offer(work.stepGroupNs, [&] { gates.stepGroup(slot_, group, shared.histories); });
+            spreader.offer(work.dynamics.stepGroupNs, [&] { gates.stepGroup(slot_, group, shared.histories); });
     }
-    const auto offerFilter = [&](Convolver& filtering, ConvolverFilter* const& filter, std::size_t first,
-                                 std::size_t step) {
-        for (std::size_t channel = first; channel < channels; channel += step)
+    const auto offerFilter = [&](Convolver& filtering, ConvolverFilter* const& filter, std::size_t group) {
+        for (const std::size_t channel : work.groups[group])
             spreader.offer(filtering.nextHopNs(channel), [&] { filtering.prepareNextHop(*filter, channel); });
     };
     for (std::size_t layer = 0; layer < work.routes() && !voice.plan->listensToNoGate(); ++layer) {
         if (!isSounding(layer)) continue;
         for (std::size_t output = 0; output < outputs_; ++output) {
             for (std::size_t group = 0; group < groups_ && wanted[output]; ++group) {
-                offerFilter(convolver(shared), route(layer, output, group).newest, group, groups_);
+                offerFilter(convolver(shared), route(layer, output, group).newest, group);
                 if (!stepsGate) continue;
                 // A split has only some of the bands.
                 spreader.offer(work.foldNs / (output == 0 || work.hasCrossover ? 1 : 2), [&] {
-                    readGate(voice, group, gateRow(nextPassed_, 0));
+                    readGate(group, gateRow(nextPassed_, 0));
                     filterFor(voice, layer, output, group, gateRow(nextPassed_, 0), shared);
                 });
-                offerFilter(convolver(shared), route(layer, output, group).newest, group, groups_);
+                offerFilter(convolver(shared), route(layer, output, group).newest, group);
             }
         }
     }
-    for (std::size_t index = 0; index < loneSignals_.size(); ++index) {
-        if (layers_.loneBands()[index]) offerFilter(convolver(shared), &loneSignals_[index].filter(), 0, 1);
+    for (std::size_t group = 0; group < groups_; ++group) {
+        for (std::size_t index = 0; index < loneSignals_.size(); ++index) {
+            if (layers_.loneBands()[index]) offerFilter(convolver(shared), &loneSignals_[index].filter(), group);
+        }
+        for (const auto& signal : plan_->longBands) offerFilter(shared.convolver, &signal->filter(), group);
     }
-    for (const auto& signal : plan_->longBands) offerFilter(shared.convolver, &signal->filter(), 0, 1);
 }
 
 }  // namespace bandsplit

@@ -21,7 +21,7 @@ struct FramePlan final : CorePlan {
     FrameWork work;
     std::shared_ptr<std::vector<FrameVoice>> voices;     // for each slot; plans that gate alike share them
     std::vector<std::shared_ptr<BandSignal>> longBands;  // for each of work.longBands
-    std::shared_ptr<Gates> gates;                        // null, as is the design, while the gate is off
+    std::shared_ptr<Gates> gates;                        // null, as is the design, while there are no dynamics
     std::shared_ptr<const GateDesign> gateDesign;
 };
 
@@ -95,8 +95,10 @@ private:
     }
 
     void moveGateValues(const Voice& voice, Frame frame, FrameWorkspace& shared);
-    /// What the gate lets through of each band, or with `listen` what it takes away.
-    void readGate(const Voice& voice, std::size_t group, std::span<float> passed) const;
+    /// What the dynamics let through of each band.
+    void readGate(std::size_t group, std::span<float> passed) const {
+        plan_->gates->readPassed(slot_, plan_->work.groups[group].front(), passed);
+    }
     /// Whether a layer has any filters now. Layer 0 is the gains at rest, and the last ones may be lone bands.
     bool isSounding(std::size_t layer) const;
     /// Fills shared.weights with a band's gain less `folded`, times the voice's weight.

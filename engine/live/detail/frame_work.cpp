@@ -2,13 +2,12 @@
 
 #include <algorithm>
 #include <map>
-#include <set>
 
 #include "engine/bank/bank.hpp"
 #include "engine/bank/edge_group.hpp"
 #include "engine/dsp/work_time.hpp"
-#include "engine/dynamics/gate_design.hpp"
 #include "engine/response/crossover.hpp"
+#include "engine/response/detail/channel_response.hpp"
 #include "engine/response/output_delay.hpp"
 
 namespace bandsplit {
@@ -18,10 +17,6 @@ constexpr std::size_t kShortHalfTaps = 4095;
 constexpr std::size_t kMaxLongBands = 16;
 /// The gate's own moves are far larger than this error, and each new plan costs it filters.
 constexpr float kGatedTolerance = 3e-4F;
-
-constexpr double kProbeNs = 60;
-constexpr double kLawNsPerBand = 6;
-constexpr double kCellsNsPerFrame = 2500;
 
 double foldingNs(const BandShapes& shapes, const Geometry& geometry) {
     std::map<std::size_t, std::size_t> edgesByHalfTaps;
@@ -63,16 +58,26 @@ std::optional<Geometry> shortGeometry(const Geometry& geometry) {
 }
 
 FrameWork::FrameWork(const Settings& settings, const Geometry& geometry, const BandShapes& shapes)
-    : isGated(settings.gate.enable), groups(isGated && !settings.gate.link ? geometry.format.channels : 1) {
-    hasCrossover = shapesOutputs = !settings.rig.crossoverEdgesHz.empty() && geometry.format.splits > 0;
+    : isGated(settings.hasDynamics()) {
+    const std::size_t channels = geometry.format.channels;
+    const ChannelResponses responses(settings, channels);
+    isCurved = std::ranges::any_of(responses.distinct, &ChannelResponse::isCurved);
+    hasCrossover = !settings.rig.crossoverEdgesHz.empty() && geometry.format.splits > 0;
+    shapesOutputs = hasCrossover || !responses.isPlain();
+    bool isEachAlone = hasUnlinkedDynamics(settings);
     for (std::size_t port = 0; port < geometry.format.outputs(); ++port) {
         const float fraction = OutputDelay(settings.rig, geometry, port).fraction;
         shapesOutputs = shapesOutputs || fraction != 0;
-        const std::size_t firstOfOutput = port / geometry.format.channels * geometry.format.channels;
-        if (fraction != OutputDelay(settings.rig, geometry, firstOfOutput).fraction) groups = geometry.format.channels;
+        isEachAlone =
+            isEachAlone || fraction != OutputDelay(settings.rig, geometry, port / channels * channels).fraction;
     }
-    if (isGated) limits = {groups > 1 ? 1U : 2U, kGatedTolerance};
-    const std::optional<Geometry> shorter = isGated && !shapesOutputs ? shortGeometry(geometry) : std::nullopt;
+    groups.resize(isEachAlone ? channels : responses.distinct.size());
+    for (std::size_t channel = 0; channel < channels; ++channel)
+        groups[isEachAlone ? channel : responses.indexOfChannel[channel]].push_back(channel);
+    if (isGated) limits = {groups.size() > 1 ? 1U : 2U, kGatedTolerance};
+    // Not for the compressor alone: at rest it is to give the very samples that there are without it.
+    const std::optional<Geometry> shorter =
+        settings.gate.enable && !shapesOutputs ? shortGeometry(geometry) : std::nullopt;
     for (std::size_t band = 0; shorter && band < shapes.bands(); ++band) {
         if (shapes.bandHalfTaps(band) > shorter->taps / 2) longBands.push_back(band);
     }
@@ -82,31 +87,8 @@ FrameWork::FrameWork(const Settings& settings, const Geometry& geometry, const B
 
     foldNs = foldingNs(shapes, foldsShort ? *shorter : geometry);
     if (hasCrossover) foldNs += 3 * fftNs(Crossover::fftSize(geometry.taps));
-    const auto bands = static_cast<double>(shapes.bands());
-    stepGroupNs = kLawNsPerBand * bands;
-    if (settings.gate.law == GateLaw::wiener || settings.gate.adapt) {
-        const std::size_t window = fastFftSize(geometry.atRate(2047));
-        const auto frames = static_cast<double>(divideRoundingUp(geometry.hop, window / 4));
-        hearNs += frames * 1.5 * fftNs(window);
-        stepGroupNs += frames * kCellsNsPerFrame;
-    }
-    if (settings.gate.law == GateLaw::wiener) return;
-    const DetectorTiming timing(gateGeometry(geometry));
-    std::set<std::size_t> tiers;
-    for (std::size_t band = 0; band < shapes.bands(); ++band) {
-        if (isSlowBand(geometry, shapes, band)) {
-            hearSlowNs = fftNs(timing.tiers.back().size);
-            continue;
-        }
-        const auto [lowHz, highHz] = shapes.extentHz(band);
-        const std::size_t tier = timing.tierFor(shapes.bandHalfTaps(band));
-        const double bins = (highHz - lowHz) * static_cast<double>(timing.tiers[tier].size) / timing.rateHz;
-        hearNs += kProbeNs + 4 * bins;
-        tiers.insert(tier);
-        if (band == 0 && shapes.bandHalfTaps(band) < timing.bassHalfTaps)
-            tiers.insert(timing.tierFor(timing.bassHalfTaps));
-    }
-    for (const std::size_t tier : tiers) hearNs += fftNs(timing.tiers[tier].size);
+    if (isCurved) foldNs += 3 * fftNs(Crossover::fftSize(geometry.taps));
+    dynamics = {settings, gateGeometry(geometry), shapes};
 }
 
 }  // namespace bandsplit

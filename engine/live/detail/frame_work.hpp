@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "engine/convolve/convolver.hpp"
+#include "engine/live/detail/dynamics_work.hpp"
 #include "engine/live/detail/gain_layers.hpp"
 
 // How the FFT filter bank arranges its work for given settings. The cost model counts the same arrangement.
@@ -25,12 +26,14 @@ std::optional<Geometry> shortGeometry(const Geometry& geometry);
 struct FrameWork {
     FrameWork(const Settings& settings, const Geometry& geometry, const BandShapes& shapes);
 
-    bool isGated;
-    std::size_t groups;  // of channels, each with filters of its own
-    /// Whether the outputs' filters differ by more than their bands: by a crossover, or by a fraction of a sample. A
-    /// lone band then needs a filter for each, as a layer does.
+    bool isGated;  // or compressed
+    /// The channels of each group, which share their filters.
+    std::vector<std::vector<std::size_t>> groups;
+    /// Whether the outputs' filters are more than their bands: by a crossover, a fraction of a sample, or a channel's
+    /// response. A lone band then needs a filter for each, as a layer does.
     bool shapesOutputs = false;
     bool hasCrossover = false;
+    bool isCurved = false;  // whether any channel has filters or curves
     GainLayers::Limits limits;
     bool foldsShort = false;
     std::vector<std::size_t> longBands;  // only if it folds short
@@ -40,10 +43,8 @@ struct FrameWork {
     std::size_t routes() const { return 1 + limits.layers + (shapesOutputs ? GainLayers::kMaxLoneBands : 0); }
 
     // About how long these take, in ns.
-    double foldNs = 0;       // one filter of all bands, with its transforms
-    double hearNs = 0;       // the gate's detector, for one channel
-    double hearSlowNs = 0;   // and that much more in the hops in which it reads the slow bands
-    double stepGroupNs = 0;  // the gate's law, for one group
+    double foldNs = 0;  // one filter of all bands, with its transforms
+    DynamicsWork dynamics;
 };
 
 }  // namespace bandsplit

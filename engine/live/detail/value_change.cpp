@@ -12,7 +12,8 @@ Course::Scale scaleOf(ValueKind kind, bool inFaderTravel = false) {
     if (inFaderTravel) return Course::Scale::fader;
     constexpr std::array plain{ValueKind::bandThreshold, ValueKind::gateSharpness, ValueKind::gateAttack,
                                ValueKind::gateRelease, ValueKind::gateMultiple};
-    return std::ranges::find(plain, kind) != plain.end() ? Course::Scale::plain : Course::Scale::decibels;
+    const bool isPlain = kind >= ValueKind::compressorKnee || std::ranges::find(plain, kind) != plain.end();
+    return isPlain ? Course::Scale::plain : Course::Scale::decibels;
 }
 
 const ValueRamp* rampIn(const Plan* plan, ValueKind kind, std::size_t band) {

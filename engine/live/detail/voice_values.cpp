@@ -11,12 +11,20 @@ void VoiceValues::noteGateMove(const MovingValue& value, const Block& block) {
 }
 
 void VoiceValues::start(const ValueChange& change, const VoiceValues* other) {
-    if (other != nullptr && other->bands() == bands() && other->followsBands_) {
-        *this = *other;
-        return;
-    }
+    const bool hasSameBands = other != nullptr && other->bands() == bands() && other->followsBands_;
     followsBands_ = true;
-    gateRestsFrom_ = 0;
+    gateRestsFrom_ = hasSameBands ? other->gateRestsFrom_ : 0;
+    if (hasSameBands) {
+        bands_ = other->bands_;
+        gainRevision_ = other->gainRevision_;
+    } else {
+        startBands(change);
+    }
+    if (hasSameBands && other->compression_.size() == compression_.size()) {
+        compression_ = other->compression_;
+    } else {
+        startCompression(change);
+    }
     for (std::size_t index = 0; index < gate_.size(); ++index) {
         if (other != nullptr) {
             gate_[index] = other->gate_[index];
@@ -25,6 +33,18 @@ void VoiceValues::start(const ValueChange& change, const VoiceValues* other) {
         }
         noteGateMove(gate_[index], change.fade.block);
     }
+}
+
+void VoiceValues::startCompression(const ValueChange& change) {
+    for (std::size_t band = 0; band < compression_.size(); ++band) {
+        for (std::size_t index = 0; index < kCompressionKinds.size(); ++index) {
+            change.place(compression_[band][index], kCompressionKinds[index], band);
+            noteGateMove(compression_[band][index], change.fade.block);
+        }
+    }
+}
+
+void VoiceValues::startBands(const ValueChange& change) {
     const Settings& settings = *change.after.settings;
     const bool anySolo = hasSolo(settings);
     for (std::size_t index = 0; index < bands(); ++index) {
@@ -62,6 +82,10 @@ void VoiceValues::applyToBands(const ValueChange& change, const ValueChange& gat
         if (gateChange.apply(band.thresholdDb, ValueKind::bandThreshold, index))
             noteGateMove(band.thresholdDb, change.fade.block);
         if (gateChange.applySwitch(band.gated, was.gate, is.gate)) noteGateMove(band.gated, change.fade.block);
+        for (std::size_t kind = 0; !compression_.empty() && kind < kCompressionKinds.size(); ++kind) {
+            if (gateChange.apply(compression_[index][kind], kCompressionKinds[kind], index))
+                noteGateMove(compression_[index][kind], change.fade.block);
+        }
     }
 }
 
@@ -77,6 +101,11 @@ void VoiceValues::readGate(Frame frame, GateValues& values) const {
     for (std::size_t index = 0; index < bands(); ++index) {
         values.thresholds[index] = static_cast<float>(dbToAmplitude(bands_[index].thresholdDb.at(frame)));
         values.floors[index] = std::lerp(1.0F, floor, static_cast<float>(bands_[index].gated.at(frame)));
+    }
+    values.kneeDb = number(ValueKind::compressorKnee);
+    for (std::size_t band = 0; band < compression_.size(); ++band) {
+        const auto at = [&](std::size_t index) { return static_cast<float>(compression_[band][index].at(frame)); };
+        values.compression[band] = {at(0), at(1), at(2), at(3), at(4)};
     }
 }
 

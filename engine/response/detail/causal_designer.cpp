@@ -1,0 +1,150 @@
+#include "engine/response/detail/causal_designer.hpp"
+
+#include <algorithm>
+#include <bit>
+
+#include "engine/dsp/complex_math.hpp"
+#include "engine/dsp/detail/spectrum_kernels.hpp"
+#include "engine/dsp/fir_kernels.hpp"
+#include "engine/response/detail/mixed_phase.hpp"
+
+namespace bandsplit {
+namespace {
+
+/// -100 dB, under 0 dB or under the loudest frequency if that is lower. A deeper floor makes the filter ring longer.
+constexpr float kFloorPower = 1e-10F;
+constexpr std::size_t kFewestCausalTaps = 1023;
+
+/// A cepstrum is endless, and wraps round in the transform. The longest filters make do with half the room, for speed.
+std::size_t cepstrumSizeFor(std::size_t taps) {
+    return fastFftSize(std::max(2 * taps, std::min<std::size_t>(4 * taps, 1 << 17)));
+}
+
+ResponseSketch sketchOf(std::span<const Complex> logSpectrum, double rateHz) {
+    ResponseSketch sketch;
+    const auto last = static_cast<double>(logSpectrum.size() - 1);
+    for (std::size_t point = 0; point < ResponseSketch::kPoints; ++point) {
+        const double hz = 20 * std::exp2(static_cast<double>(point) / 24);
+        const Complex value = logSpectrum[std::lround(std::min(2 * hz / rateHz, 1.0) * last)];
+        sketch.logMagnitudes[point] = value.real();
+        sketch.radians[point] = value.imag();
+    }
+    return sketch;
+}
+
+}  // namespace
+
+CausalDesigner::Workspace::Workspace(std::size_t length) : taps(length), cepstrum(cepstrumSizeFor(length)) {}
+
+CausalDesigner::CausalDesigner(const Geometry& geometry)
+    : geometry_(geometry), foldScratch_(geometry.taps), halfFilter_(geometry.taps / 2 + 1) {}
+
+std::size_t CausalDesigner::longestFilter(const Geometry& geometry) {
+    return std::max({geometry.taps, kFewestCausalTaps, geometry.taps / 2 + 3 * geometry.delay});
+}
+
+bool CausalDesigner::hasSplits(const RigSettings& rig) const {
+    return geometry_.format.splits > 0 && !rig.crossoverEdgesHz.empty();
+}
+
+std::size_t CausalDesigner::foldBands(const CausalRecipe& recipe) {
+    return recipe.bank->fold(recipe.gains, halfFilter_.data(), foldScratch_);
+}
+
+// With only high bands apart from their neighbours, a short filter does.
+CausalDesigner::Workspace& CausalDesigner::workspaceFor(std::size_t reach, bool needsAllTaps) {
+    const std::size_t longest = longestFilter(geometry_);
+    const std::size_t enough = std::bit_ceil(std::max(kFewestCausalTaps, 4 * reach + 3 * geometry_.delay));
+    const std::size_t taps = needsAllTaps ? longest : std::min(longest, enough);
+    Workspace& work = workspaces_.try_emplace(taps, taps).first->second;
+    if (needsAllTaps && !work.grid)
+        work.grid.emplace(work.cepstrum.fft.size(), geometry_.taps, geometry_.format.rateHz);
+    return work;
+}
+
+std::vector<float> CausalDesigner::powersOf(const CausalRecipe& recipe, Workspace& work) {
+    const std::size_t reach = foldBands(recipe);
+    std::vector<float> powers(work.cepstrum.fft.bins(), halfFilter_[0] * halfFilter_[0]);
+    if (reach > 0) {
+        // As with a cepstrum, one side taken twice has the transform of both as its real part.
+        work.cepstrum.setFromEven(std::span(halfFilter_).first(reach + 1));
+        work.cepstrum.toLogSpectrum();
+        std::ranges::transform(work.cepstrum.spectrum, powers.begin(),
+                               [](Complex bin) { return bin.real() * bin.real(); });
+    }
+    if (recipe.response.isCurved())
+        std::ranges::transform(powers, work.grid->powersOf(recipe.response, true), powers.begin(), std::multiplies());
+    return powers;
+}
+
+ResponseSketch CausalDesigner::design(const CausalRecipe& recipe, const RigSettings& rig, const Sink& sink) {
+    const std::size_t reach = foldBands(recipe);
+    const float gain = halfFilter_[0];
+    const bool isGain = reach == 0 && (gain == 0 || !recipe.response.isCurved());
+    ResponseSketch sketch;
+    sketch.logMagnitudes.fill(std::log(gain + 1e-9F));
+    if (isGain) sink(0, {&gain, 1});
+    if (isGain && (gain == 0 || !hasSplits(rig))) return sketch;
+    Workspace& work = workspaceFor(reach, recipe.response.isCurved() || hasSplits(rig));
+    return realise(powersOf(recipe, work), recipe.response, rig, work,
+                   [&](std::size_t output, std::span<const float> taps) {
+                       if (output > 0 || !isGain) sink(output, taps);
+                   });
+}
+
+void CausalDesigner::designBetween(const CausalRecipe& from, const CausalRecipe& to, float share,
+                                   const RigSettings& rig, const Sink& sink) {
+    const std::size_t reach = std::max(foldBands(from), foldBands(to));
+    Workspace& work = workspaceFor(reach, from.response.isCurved() || to.response.isCurved() || hasSplits(rig));
+    std::vector<float> powers = powersOf(from, work);
+    std::ranges::transform(powers, powersOf(to, work), powers.begin(), [share](float a, float b) {
+        const float magnitude = (1 - share) * std::sqrt(a) + share * std::sqrt(b);
+        return magnitude * magnitude;
+    });
+    realise(std::move(powers), to.response, rig, work, sink);
+}
+
+ResponseSketch CausalDesigner::realise(std::vector<float> powers, const ChannelResponse& response,
+                                       const RigSettings& rig, Workspace& work, const Sink& sink) {
+    const double rateHz = geometry_.format.rateHz;
+    const std::size_t delay = geometry_.delay;
+    Cepstrum& cepstrum = work.cepstrum;
+    if (hasSplits(rig) && !(crossover_ && crossover_->isFor(rig)))
+        crossover_.emplace(rig, rateHz, *work.grid, cepstrum);
+    const std::vector<Section> zeros = sectionsWithZeros(response, rateHz);
+    const float floorPower = kFloorPower * std::clamp(kernels::largestSize(powers.data(), powers.size()), 1e-20F, 1.0F);
+    std::vector<float> logs = std::move(powers);
+    kernels::halfLogarithm(logs.data(), logs.data(), floorPower, logs.size());
+
+    // What the splits have in common differs from the main output only in mixed phase, by the crossover's phase.
+    const auto makeResponse = [&](std::span<const Section> crossoverSections) {
+        cepstrum.analyse(logs);
+        const std::size_t advance = delay / (zeros.empty() || crossoverSections.empty() ? 2 : 4);
+        straightenPhase(cepstrum, delay);
+        straightenPhaseOfSections(cepstrum, zeros, true, rateHz, advance);
+        straightenPhaseOfSections(cepstrum, crossoverSections, false, rateHz, advance);
+        cepstrum.toLogSpectrum();
+        const ResponseSketch sketch = sketchOf(cepstrum.spectrum, rateHz);
+        cepstrum.toResponse();
+        // A section's two zeros at 0 Hz are a delay of one sample.
+        if (delay > 0) makeCausal(cepstrum, logs, delay - std::min(crossoverSections.size(), delay / 4), floorPower);
+        if (!zeros.empty()) work.grid->multiplyBy(zeros, cepstrum.spectrum);
+        return sketch;
+    };
+    const ResponseSketch sketch = makeResponse({});
+    AlignedBuffer<Complex> common = hasSplits(rig) ? cepstrum.spectrum : AlignedBuffer<Complex>();
+    sink(0, cepstrum.toTaps(work.taps));
+    if (!hasSplits(rig)) return sketch;
+
+    if (delay > 0) {
+        makeResponse(crossover_->sections);
+        common = cepstrum.spectrum;
+    }
+    for (std::size_t split = 0; split < std::min(geometry_.format.splits, crossover_->splits.size()); ++split) {
+        std::ranges::transform(common, crossover_->splits[split], cepstrum.spectrum.begin(), times);
+        sink(1 + split, cepstrum.toTaps(work.taps));
+    }
+    return sketch;
+}
+
+}  // namespace bandsplit

@@ -1,0 +1,85 @@
+#include "protocol/parameters/curve_rows.hpp"
+#include "protocol/parameters/response_readings.hpp"
+
+namespace bandsplit {
+namespace {
+
+const ChannelSound& soundOf(Reading subject) { return subject.settings.response.ofChannel(subject.band); }
+
+Arguments getChannelBandGain(Reading subject) {
+    const std::vector<float>& gainsDb = subject.settings.response.ofChannel(subject.band / kMaxBands).bandGainsDb;
+    return {toArgument(gainsDb.empty() ? 0.0F : gainsDb[subject.band % kMaxBands])};
+}
+
+void setChannelBandGain(Writing subject, const Arguments& arguments) {
+    ChannelSound sound = subject.settings.response.ofChannel(subject.band / kMaxBands);
+    sound.bandGainsDb.resize(subject.settings.bands.size());
+    sound.bandGainsDb.at(subject.band % kMaxBands) = fromArgument<float>(arguments[0]);
+    subject.settings.response.setChannel(subject.band / kMaxBands, std::move(sound));
+}
+
+Arguments getChannelGains(Reading subject) {
+    std::vector<float> gainsDb = soundOf(subject).bandGainsDb;
+    gainsDb.resize(subject.settings.bands.size());
+    return toArguments(gainsDb);
+}
+
+void setChannelGains(Writing subject, const Arguments& arguments) {
+    requireOneForEachBand(arguments, subject.settings);
+    ResponseSettings& response = subject.settings.response;
+    response.setChannel(subject.band, {toFloats(arguments), response.ofChannel(subject.band).curve});
+}
+
+void setChannelCurve(Writing subject, const Arguments& arguments) {
+    ResponseSettings& response = subject.settings.response;
+    response.setChannel(subject.band, {response.ofChannel(subject.band).bandGainsDb, curveFrom(arguments)});
+}
+
+}  // namespace
+
+std::vector<Parameter> channelParameters() {
+    std::vector<Parameter> rows{
+        {.address = "/channel/C/band/N/gain",
+         .role = Role::view,
+         .lowest = kSilentDb,
+         .highest = kLoudestGainDb,
+         .unit = "dB",
+         .description = "The band's gain on this channel, on top of the one that all channels share.",
+         .rampable = true,
+         .openBelow = true,
+         .get = getChannelBandGain,
+         .set = setChannelBandGain},
+        {.address = "/channel/C/gains",
+         .type = Type::numbers,
+         .lowest = kSilentDb,
+         .highest = kLoudestGainDb,
+         .unit = "dB",
+         .description = "That of every band.",
+         .openBelow = true,
+         .get = getChannelGains,
+         .set = setChannelGains,
+         .isSaved = [](Reading s) { return !soundOf(s).bandGainsDb.empty(); }},
+        {.address = "/channel/C/curve",
+         .type = Type::numbers,
+         .description = "A curve for this channel, on top of /curve/points and in the same form.",
+         .mayBeOff = true,
+         .get = [](Reading s) { return curveArguments(soundOf(s).curve); },
+         .set = setChannelCurve},
+        {.address = "/channel/C/response",
+         .type = Type::numbers,
+         .role = Role::reading,
+         .unit = "dB",
+         .description = "As /layout/response, for this channel.",
+         .get = readResponse},
+        {.address = "/channel/C/phase",
+         .type = Type::numbers,
+         .role = Role::reading,
+         .unit = "degrees",
+         .description = "As /layout/phase, for this channel.",
+         .get = readPhase},
+    };
+    for (Parameter& row : rows) row.isOptional = true;
+    return rows;
+}
+
+}  // namespace bandsplit

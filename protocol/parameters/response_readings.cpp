@@ -1,0 +1,89 @@
+#include "protocol/parameters/response_readings.hpp"
+
+#include <deque>
+#include <mutex>
+
+#include "engine/dsp/decibels.hpp"
+#include "engine/response/detail/channel_response.hpp"
+#include "engine/response/filters.hpp"
+#include "engine/response/response.hpp"
+
+namespace bandsplit {
+namespace {
+
+constexpr int kResponsePoints = 512;
+constexpr std::size_t kRememberedResponses = 8;
+
+std::vector<double> responseFrequenciesHz() {
+    std::vector<double> hz(kResponsePoints);
+    for (int point = 0; point < kResponsePoints; ++point)
+        hz[point] = 10 * std::pow(2400.0, point / (kResponsePoints - 1.0));
+    return hz;
+}
+
+struct DesignedReadings {
+    std::vector<std::complex<double>> values;
+    double linearAboveHz = 0;
+};
+
+/// A design takes milliseconds, and several addresses read each one, so the last few are remembered.
+std::shared_ptr<const DesignedReadings> designedReadings(Reading channel) {
+    using Key = std::tuple<BankSpec, std::vector<float>, ChannelResponse, Phase, float>;
+    static std::mutex mutex;
+    static std::deque<std::pair<Key, std::shared_ptr<const DesignedReadings>>> remembered;
+
+    // The taps scale with the rate, so a higher one gives the same response at more cost.
+    const double rateHz = std::min(channel.format.rateHz, kReferenceRateHz);
+    const Settings& settings = channel.settings;
+    Key key{bankSpec(settings, rateHz),
+            bandGains(settings),
+            {settings, channel.band},
+            settings.response.phase,
+            settings.response.delayMs};
+    const std::lock_guard lock(mutex);
+    for (const auto& [known, readings] : remembered) {
+        if (known == key) return readings;
+    }
+    const HeardResponse heard(settings, {rateHz}, channel.band);
+    DesignedReadings readings{{}, heard.linearPhaseAboveHz()};
+    for (const double hz : responseFrequenciesHz()) readings.values.push_back(heard.at(hz));
+    if (remembered.size() == kRememberedResponses) remembered.pop_front();
+    return remembered.emplace_back(std::move(key), std::make_shared<const DesignedReadings>(std::move(readings)))
+        .second;
+}
+
+}  // namespace
+
+Arguments readResponse(Reading channel) {
+    const ChannelResponse response(channel.settings, channel.band);
+    const bool isAsAsked =
+        response.curves.empty() && response.smoothCurve.empty() && unresolvedFilters(channel.settings).empty();
+    std::vector<double> magnitudes;
+    if (isAsAsked) {
+        magnitudes = askedMagnitudes(channel.settings, channel.format, channel.band, responseFrequenciesHz());
+    } else {
+        const auto readings = designedReadings(channel);
+        for (const std::complex<double> value : readings->values) magnitudes.push_back(std::abs(value));
+    }
+    for (double& value : magnitudes) value = std::max<double>(kSilentDb, amplitudeToDb(value));
+    return toArguments(magnitudes);
+}
+
+Arguments readPhase(Reading channel) {
+    if (channel.settings.response.phase == Phase::linear) return Arguments(kResponsePoints, 0.0);
+    const auto readings = designedReadings(channel);
+    Arguments degrees;
+    for (const std::complex<double> value : readings->values)
+        degrees.emplace_back(std::round(std::arg(value) * 18000 / kPi) / 100 + 0.0);
+    return degrees;
+}
+
+Arguments readLinearPhaseAbove(Reading subject) {
+    double hz = 0;
+    const bool isLinear = subject.settings.response.phase == Phase::linear;
+    for (subject.band = 0; !isLinear && subject.band < subject.format.channels; ++subject.band)
+        hz = std::max(hz, designedReadings(subject)->linearAboveHz);
+    return {std::round(hz)};
+}
+
+}  // namespace bandsplit

@@ -10,6 +10,7 @@
 #include "server/audio/designer.hpp"
 #include "server/audio/fft_tuner.hpp"
 #include "server/clients/dispatcher.hpp"
+#include "server/clients/midi_client.hpp"
 #include "server/net/announcer.hpp"
 #include "server/process/service.hpp"
 #include "server/state/starting_settings.hpp"
@@ -51,24 +52,28 @@ public:
           tuner_(options.wisdomFile),
           store_(std::make_unique<StateStore>(options.stateFolder)),
           presets_(store_->withSavedPresets({})),
-          controller_(startingSettings(*store_, options, presets_), options.audio.format, presets_, Pace::realTime),
+          controller_(startingSettings(*store_, options, presets_, startingMidiMap_), options.audio.format, presets_,
+                      Pace::realTime),
           engine_(options.audio.format.channels, options.audio.format.splits, Engine::Start::fadeIn),
           designer_(engine_, std::bind_front(&Daemon::onDesigned, this)),
           dispatcher_(controller_, presets_, engine_, *this),
+          midiQueues_(options.audio.hasMidi ? std::make_unique<MidiQueues>() : nullptr),
+          midi_(midiQueues_ ? std::make_unique<MidiClient>(dispatcher_, *midiQueues_) : nullptr),
           endpoints_(startEndpoints({io_, dispatcher_, options.network, options.audio.name})),
           announcer_(startAnnouncer(options)),
-          driver_(std::make_unique<AudioDriver>(options.audio, engine_, controller_.latency(),
+          driver_(std::make_unique<AudioDriver>(options.audio, engine_, midiQueues_.get(), controller_.latency(),
                                                 [this] { boost::asio::post(io_, [this] { tick(); }); })) {}
 
     void run() {
         controller_.notePreset(startingPresetName(*store_, options_, presets_));
+        controller_.replaceMidiMap(startingMidiMap_);
         awaitSignal();
         tick();
         io_.run();
         service_.stopping();
         io_.restart();
         io_.run_for(kLastInput);
-        store_->keep(controller_.targetSettings(), now());
+        store_->keep(controller_.targetSettings(), controller_.midiMap(), now());
         store_.reset();  // before anything that could hang
         leaveJackAndAvahi();
     }
@@ -86,6 +91,7 @@ public:
     Frame frameAt(Timetag time) const override { return driver_->frameAt(time); }
     std::uint32_t jackFrameOf(Frame frame) const override { return driver_->jackFrameOf(frame); }
     std::string storageStatus() const override { return store_->status(); }
+    MidiSurface* midiSurface() const override { return midi_ ? &midi_->surface() : nullptr; }
 
     void submit(Score score) override {
         designer_.submit(std::move(score));
@@ -110,16 +116,18 @@ private:
 
     void tick() {
         lastTick_ = now();
+        // First, so that this tick takes its changes to the Engine.
+        const std::chrono::microseconds midiWait = midi_ ? midi_->poll() : std::chrono::microseconds::max();
         hasFreshInput_ = false;
         if (const double rateHz = driver_->rateHz(); rateHz != controller_.format().rateHz) controller_.setRate(rateHz);
         const std::chrono::microseconds wait = dispatcher_.tick();
         driver_->setLatency(controller_.latency());
         if (designer_.isIdle()) driver_->setChangeIsComing(false);
-        store_->keep(controller_.targetSettings(), lastTick_);
+        store_->keep(controller_.targetSettings(), controller_.midiMap(), lastTick_);
         service_.feedWatchdog(engine_.now(), lastTick_);
         if (!isReady_ && (driver_->hasTried() || lastTick_ - started_ > kLongestFirstJoin)) announceReady();
         if (lastTick_ - lastHousekeeping_ > kHousekeepingInterval) keepHouse();
-        tickAt(lastTick_ + std::min(wait, service_.watchdogInterval() / 2));
+        tickAt(lastTick_ + std::min({wait, midiWait, service_.watchdogInterval() / 2}));
     }
 
     void announceReady() {
@@ -139,6 +147,9 @@ private:
         const std::string rate = std::to_string(std::lround(controller_.format().rateHz));
         service_.setStatus((audioStatus().connected ? "Running at " + rate + " Hz" : "Waiting for JACK") +
                            (storage == "ok" || storage == "off" ? "" : "; " + storage));
+        const bool mapIsIdle = !midi_ && !controller_.midiMap().bindings().empty();
+        if (!std::exchange(midiMapWasIdle_, mapIsIdle) && mapIsIdle)
+            logLine(LogLevel::warning, "the MIDI map is kept, but does nothing without --midi");
         // At growing intervals after the last change, as its fade may be long.
         const auto quiet = lastTick_ - lastScore_;
         if (quiet > kHousekeepingInterval && lastTick_ - lastTidy_ > quiet / 2) {
@@ -190,8 +201,10 @@ private:
         if (options_.preset.empty()) logLine(LogLevel::info, "reloaded the saved presets; there is no --preset");
         if (preset)
             logFailedChange([&] {
+                MidiMap midiMap = controller_.midiMap();
                 dispatcher_.replaceSettings(settingsFromFlags(*controller_.settings(), *preset, options_.setLines,
-                                                              controller_.format(), presets_));
+                                                              controller_.format(), presets_, &midiMap));
+                controller_.replaceMidiMap(midiMap);
                 logLine(LogLevel::info, "reloaded " + options_.preset);
             });
         service_.ready();
@@ -221,14 +234,18 @@ private:
     Instant lastTidy_;
     bool hasFreshInput_ = false;
     bool isReady_ = false;
+    bool midiMapWasIdle_ = false;
 
     FftTuner tuner_;
     std::unique_ptr<StateStore> store_;
     PresetLibrary presets_;
+    MidiMap startingMidiMap_;
     Controller controller_;
     Engine engine_;
     Designer designer_;
     Dispatcher dispatcher_;
+    std::unique_ptr<MidiQueues> midiQueues_;  // both null without --midi
+    std::unique_ptr<MidiClient> midi_;
     std::vector<std::unique_ptr<Endpoint>> endpoints_;
     std::unique_ptr<Announcer> announcer_;
     std::unique_ptr<AudioDriver> driver_;  // last, so that nothing joins JACK unless all else has started

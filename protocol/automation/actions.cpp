@@ -10,6 +10,7 @@
 #include "engine/support/text.hpp"
 #include "engine/validity.hpp"
 #include "protocol/control/kept_ranges.hpp"
+#include "protocol/midi/map_actions.hpp"
 #include "protocol/parameters/rows.hpp"
 
 namespace bandsplit {
@@ -175,6 +176,8 @@ void runAction(ControlState& state, const Parameter& parameter, const Arguments&
         {"/preset/load", loadPreset},
         {"/preset/recall", recallPreset},
         {"/preset/reset", resetSettings},
+        {"/midi/map", mapMidi},
+        {"/midi/unmap", unmapMidi},
     };
     const bool fromFile =
         context.source == ChangeContext::Source::script || context.source == ChangeContext::Source::preset;

@@ -94,6 +94,7 @@ ChangeContext Timeline::contextNow() const {
 ControlState Timeline::stateAt(const Step& step, Frame frame) const {
     ControlState state{*step.cue.settings,     step.ramps, step.playback, step.learningRuns,
                        step.cue.repeatedMutes, step.preset};
+    state.midiMap = step.midiMap;
     state.ramps.moveValuesTo(frame, {state.settings, context_.format});
     return state;
 }
@@ -103,6 +104,7 @@ Timeline::Forecast Timeline::afterChange(const Step& before, ControlState state,
     Step step{before.cue,         std::move(state.ramps),  std::move(state.playback),
               state.learningRuns, std::move(state.preset), before.queueDone,
               before.fadesUntil,  before.changesBlock,     before.changesInBlock};
+    step.midiMap = std::move(state.midiMap);
     Cue& cue = step.cue;
     cue.revision = ++revisions_;
     cue.changedAt = frame;

@@ -31,6 +31,7 @@ public:
     /// With every ramp at its target.
     const std::shared_ptr<const Settings>& targetSettings() const;
     const CurrentPreset* preset() const { return present_.preset.get(); }
+    const MidiMap& midiMap() const { return present_.midiMap; }
     const Playback& playback() const { return present_.playback; }
     Geometry geometry() const { return geometryAt(present_); }
     Frame now() const { return now_; }
@@ -72,6 +73,7 @@ private:
         // Timed changes beyond a few in one block wait for the next, and are merged.
         Frame changesBlock = -1;
         int changesInBlock = 0;
+        MidiMap midiMap = {};
     };
 
     struct Forecast {

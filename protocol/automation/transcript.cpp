@@ -121,8 +121,8 @@ Transcript transcribe(const Effect& effect, const Settings& opening, const Strea
     });
     std::vector<Message> messages = effect.messages;
     std::erase_if(messages, [&](const Message& message) {
-        return message.address.starts_with("/script/") || message.address == "/noise/learn" ||
-               (startsLater && message.address == "/ramp");
+        return message.address.starts_with("/script/") || message.address.starts_with("/midi/") ||
+               message.address == "/noise/learn" || (startsLater && message.address == "/ramp");
     });
     script.tryToPlay(messages);
     script.reach(wanted);

@@ -5,6 +5,7 @@
 #include <span>
 
 #include "protocol/automation/ramps.hpp"
+#include "protocol/midi/map.hpp"
 #include "protocol/presets/presets.hpp"
 
 namespace bandsplit {
@@ -43,6 +44,7 @@ struct ControlState {
     std::optional<Refusal> learningFailure = std::nullopt;
     /// Something other than a value has been set since the limits were last checked.
     bool mayCostMore = false;
+    MidiMap midiMap = {};
 };
 
 /// A change has used up its time. See ChangeContext::isOutOfTime.

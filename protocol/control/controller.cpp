@@ -152,6 +152,7 @@ void Controller::setTimeBudget(double seconds) { members_->budgetSeconds = secon
 
 Arguments Controller::read(const Target& target) const {
     const Parameter& row = *target.parameter;
+    if (row.address == "/midi/list") return midiMap().list();
     if (row.role == Role::automation && !row.isAction() && row.address.starts_with("/preset/"))
         return readCurrentPreset(members_->timeline.preset(), *settings(), row);
     if (row.role == Role::automation && !row.isAction()) return readPlayback(members_->timeline.playback(), row);
@@ -226,6 +227,15 @@ void Controller::replace(Settings settings, Sender sender) {
     for (ScriptLine& line : parseScript(formatSettings(state.settings), "settings").untimed)
         outcome.messages.push_back(std::move(line.message));
     members_->commit(std::move(state), std::move(outcome));
+}
+
+const MidiMap& Controller::midiMap() const { return members_->timeline.midiMap(); }
+
+void Controller::replaceMidiMap(MidiMap map) {
+    if (map.isSameAs(midiMap())) return;
+    ControlState state = members_->timeline.state();
+    state.midiMap = std::move(map);
+    members_->commit(std::move(state), {});
 }
 
 void Controller::notePreset(const std::string& name) {

@@ -10,6 +10,7 @@
 #include "engine/score.hpp"
 #include "protocol/control/limits.hpp"
 #include "protocol/control/outcome.hpp"
+#include "protocol/midi/map.hpp"
 #include "protocol/osc/message.hpp"
 #include "protocol/parameters/parameter.hpp"
 #include "protocol/presets/presets.hpp"
@@ -67,6 +68,10 @@ public:
     void finish(SlowChange& change);
     /// Replaces all settings, as one change. Throws Refusal.
     void replace(Settings settings, Sender sender);
+
+    /// Part of the rig, but of no concern to the Engine, and so kept beside the settings.
+    const MidiMap& midiMap() const;
+    void replaceMidiMap(MidiMap map);
 
     /// For /preset/current: the settings are now those of this preset, or the present one has another name.
     void notePreset(const std::string& name);

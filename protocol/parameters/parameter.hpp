@@ -31,7 +31,7 @@ enum class Role {
     view,        // another way to read or set what is saved under other addresses
     transient,   // part of Settings, but never saved
     reading,     // read-only, worked out from the settings
-    automation,  // the Controller: ramps, scripts and loading presets
+    automation,  // the Controller: ramps, scripts, loading presets and the MIDI map
     host,        // the daemon: status, meters, subscriptions and saving presets
 };
 

@@ -17,6 +17,7 @@ std::vector<Parameter> outputParameters();
 std::vector<Parameter> rigParameters();
 std::vector<Parameter> automationParameters();
 std::vector<Parameter> hostParameters();
+std::vector<Parameter> midiParameters();
 
 using Reading = Subject<const Settings>;
 using Writing = Subject<Settings>;

@@ -136,7 +136,7 @@ std::span<const Parameter> parameterTable() {
     static const std::vector<Parameter> table = [] {
         std::vector<Parameter> rows;
         for (const auto section : {engineParameters, layoutParameters, gateParameters, bandParameters, outputParameters,
-                                   rigParameters, automationParameters, hostParameters}) {
+                                   rigParameters, automationParameters, hostParameters, midiParameters}) {
             for (Parameter& row : section()) rows.push_back(std::move(row));
         }
         return rows;

@@ -7,10 +7,9 @@
 
 namespace bandsplit {
 
-Settings settingsFromPreset(const Script& preset, const StreamFormat& format, const PresetLibrary& presets) {
-    ControlState state;
-    applyPreset(state, preset, {format, presets});
-    return state.settings;
+Settings settingsFromPreset(const Script& preset, const StreamFormat& format, const PresetLibrary& presets,
+                            MidiMap* midiMap) {
+    return settingsFromFlags({}, preset, {}, format, presets, midiMap);
 }
 
 Script findPresetOrFile(const std::string& nameOrPath, const PresetLibrary& presets) {
@@ -23,14 +22,15 @@ Script findPresetOrFile(const std::string& nameOrPath, const PresetLibrary& pres
 }
 
 Settings settingsFromFlags(Settings saved, const std::string& preset, const std::vector<std::string>& setLines,
-                           const StreamFormat& format, const PresetLibrary& presets) {
+                           const StreamFormat& format, const PresetLibrary& presets, MidiMap* midiMap) {
     const Script lines = preset.empty() ? Script() : findPresetOrFile(preset, presets);
-    return settingsFromFlags(std::move(saved), lines, setLines, format, presets);
+    return settingsFromFlags(std::move(saved), lines, setLines, format, presets, midiMap);
 }
 
 Settings settingsFromFlags(Settings saved, const Script& preset, const std::vector<std::string>& setLines,
-                           const StreamFormat& format, const PresetLibrary& presets) {
+                           const StreamFormat& format, const PresetLibrary& presets, MidiMap* midiMap) {
     ControlState state{std::move(saved)};
+    if (midiMap != nullptr) state.midiMap = *midiMap;
     applyPreset(state, preset, {format, presets});
     for (const std::string& text : setLines) {
         const std::string source = "--set '" + text.substr(0, 80) + "'";
@@ -40,6 +40,7 @@ Settings settingsFromFlags(Settings saved, const Script& preset, const std::vect
         applyLines(state, lines, lines.untimed, {format, presets, ChangeContext::Source::script});
         if (!state.ramps.empty()) throw ScriptError(source, 0, "a ramp belongs in a script");
     }
+    if (midiMap != nullptr) *midiMap = state.midiMap;
     return state.settings;
 }
 

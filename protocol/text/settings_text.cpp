@@ -6,7 +6,7 @@
 
 namespace bandsplit {
 
-std::string formatSettings(const Settings& settings, Saved how) {
+std::string formatSettings(const Settings& settings, Saved how, const MidiMap& midiMap) {
     const StreamFormat withEverySplit{kReferenceRateHz, 1, kMaxSplits};
     std::string text = std::string(kVersionMark) + std::to_string(kTextFormatVersion) + '\n' + std::string(kSavedMark) +
                        "\n/noise/clear\n/preset/reset\n";
@@ -19,6 +19,7 @@ std::string formatSettings(const Settings& settings, Saved how) {
                 text += formatLine({Target{&row, band}.address(), row.get(subject)}) + '\n';
         }
     }
+    for (const Argument& binding : midiMap.list()) text += "/midi/map " + textFrom(binding) + '\n';
     return text + std::string(kEndMark) + '\n';
 }
 

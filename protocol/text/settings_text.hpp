@@ -3,6 +3,7 @@
 #include <string>
 
 #include "engine/settings.hpp"
+#include "protocol/midi/map.hpp"
 
 namespace bandsplit {
 
@@ -12,6 +13,6 @@ enum class Saved {
 };
 
 /// The saved settings, under a version line. On top of the defaults it gives the same settings back.
-std::string formatSettings(const Settings& settings, Saved how = Saved::asState);
+std::string formatSettings(const Settings& settings, Saved how = Saved::asState, const MidiMap& midiMap = {});
 
 }  // namespace bandsplit

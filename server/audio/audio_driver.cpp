@@ -7,6 +7,7 @@
 
 #include "server/audio/connector.hpp"
 #include "server/audio/jack_client.hpp"
+#include "server/audio/midi_wiring.hpp"
 #include "server/audio/pipewire/desktop.hpp"
 #include "server/audio/pipewire/jack_library.hpp"
 #include "server/process/log.hpp"
@@ -31,12 +32,15 @@ double steadySeconds() { return Seconds(std::chrono::steady_clock::now().time_si
 
 class AudioDriver::Supervisor {
 public:
-    Supervisor(const AudioOptions& options, Engine& engine, std::size_t latency, std::function<void()> onNews)
+    Supervisor(const AudioOptions& options, Engine& engine, MidiQueues* midi, std::size_t latency,
+               std::function<void()> onNews)
         : shared{{engine, options.format, options.demo}, {}, {}, static_cast<std::uint32_t>(latency)},
           rateHz(options.format.rateHz),
           name_(options.name),
           wantsSink_(options.wiring.sink),
-          connector_(options.wiring, options.format.channels),
+          midi_(midi),
+          connector_(std::bind_front(wiringFor, options.wiring, options.format.channels)),
+          midiConnector_(std::bind_front(midiWiringFor, options.midiPatternLists)),
           onNews_(std::move(onNews)),
           thread_([this] { run(); }) {
         pthread_setname_np(thread_.native_handle(), "jack-watch");
@@ -61,7 +65,7 @@ private:
             milliseconds retry = kJoinRetry;
             try {
                 const std::unique_ptr<PipeWireDesktop> desktop = joinPipeWire();
-                JackClient client(name_, shared);
+                JackClient client(name_, shared, midi_);
                 // Another daemon may have joined at the same moment.
                 if (desktop && desktop->countJackClientsNamed(name_) > 1) throw JackNameIsTaken(name_);
                 lastFailure.clear();
@@ -75,6 +79,7 @@ private:
             }
             period = 0;
             connector_.serverHasGone();
+            midiConnector_.serverHasGone();
             if (!hasTried.exchange(true)) onNews_();
             idleFor(retry);
         }
@@ -119,6 +124,8 @@ private:
         if (const double rate = client.rateHz(); rateHz.exchange(rate) != rate) onNews_();
         client.announceLatency();
         GraphView graph = client.ports().viewGraph();
+        if (JackMidiPorts* midi = client.midiPorts())
+            midiConnector_.review(midi->viewGraph(client.ports(), graph.appeared), client.ports());
         if (desktop != nullptr) graph = desktop->describe(graph, client.ports());
         connector_.review(graph, client.ports());
         loadPercent = client.loadPercent();
@@ -142,7 +149,9 @@ private:
 
     std::string name_;
     bool wantsSink_;
+    MidiQueues* midi_;
     Connector connector_;
+    Connector midiConnector_;
     OutputChooser outputChooser_;
     std::function<void()> onNews_;
     double idleSeconds_ = 0;  // the time up to which the Engine has been run without JACK
@@ -150,8 +159,9 @@ private:
     std::thread thread_;
 };
 
-AudioDriver::AudioDriver(const AudioOptions& options, Engine& engine, std::size_t latency, std::function<void()> onNews)
-    : supervisor_(std::make_unique<Supervisor>(options, engine, latency, std::move(onNews))) {}
+AudioDriver::AudioDriver(const AudioOptions& options, Engine& engine, MidiQueues* midi, std::size_t latency,
+                         std::function<void()> onNews)
+    : supervisor_(std::make_unique<Supervisor>(options, engine, midi, latency, std::move(onNews))) {}
 
 AudioDriver::~AudioDriver() = default;
 

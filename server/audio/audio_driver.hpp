@@ -10,20 +10,25 @@
 
 namespace bandsplit {
 
+struct MidiQueues;
+
 struct AudioOptions {
     std::string name = "bandsplit";
     StreamFormat format;  // its rate holds until JACK names one
     WiringOptions wiring;
     bool demo = false;
+    bool hasMidi = false;
+    std::vector<std::string> midiPatternLists;  // as typed, with commas
 };
 
 /// Keeps the Engine running: on JACK while there is a server, and on silence by the system's clock while there is
 /// none, so that ramps and scripts go on. All that can wait for JACK is done on a thread of its own, so no method does.
 class AudioDriver {
 public:
-    /// `engine` outlives it. `onNews` is called, on the driver's thread, when JACK has come or gone or the rate
-    /// changes.
-    AudioDriver(const AudioOptions& options, Engine& engine, std::size_t latency, std::function<void()> onNews);
+    /// `engine` outlives it, and so does `midi`, which is null for no MIDI ports. `onNews` is called, on the driver's
+    /// thread, when JACK has come or gone or the rate changes.
+    AudioDriver(const AudioOptions& options, Engine& engine, MidiQueues* midi, std::size_t latency,
+                std::function<void()> onNews);
     /// Fades out and leaves JACK. This waits for the server.
     ~AudioDriver();
 

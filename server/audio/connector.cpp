@@ -5,7 +5,7 @@
 namespace bandsplit {
 
 void Connector::review(const GraphView& graph, JackPorts& ports) {
-    const Wiring wiring = wiringFor(options_, channels_, graph);
+    const Wiring wiring = wiringIn_(graph);
     const PatchChanges changes = patchbay_.review(graph, wiring.patches, std::chrono::steady_clock::now());
     for (const Patch& patch : changes.toBreak) {
         const GraphPort* other = graph.find(patch.other);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <map>
 #include <set>
 #include <string>
@@ -14,14 +15,14 @@ namespace bandsplit {
 /// each connection to JACK.
 class Connector {
 public:
-    Connector(WiringOptions options, std::size_t channels) : options_(std::move(options)), channels_(channels) {}
+    /// `wiringIn` gives what the flags come to in a graph.
+    explicit Connector(std::function<Wiring(const GraphView&)> wiringIn) : wiringIn_(std::move(wiringIn)) {}
 
     void review(const GraphView& graph, JackPorts& ports);
     void serverHasGone();
 
 private:
-    WiringOptions options_;
-    std::size_t channels_;
+    std::function<Wiring(const GraphView&)> wiringIn_;
     Patchbay patchbay_;
     std::set<Patch> loggedPatches_;
     std::map<std::string, std::string> loggedWarnings_;

@@ -37,11 +37,12 @@ std::unique_ptr<jack_client_t, int (*)(jack_client_t*)> openJack(const std::stri
 
 }  // namespace
 
-JackClient::JackClient(const std::string& name, AudioShared& shared)
+JackClient::JackClient(const std::string& name, AudioShared& shared, MidiQueues* midi)
     : shared_(shared),
       isPipeWire_(jackLibraryIsPipeWire()),
       client_(openJack(name)),
       ports_(client_.get(), shared.path.format()) {
+    if (midi != nullptr) midiPorts_.emplace(client_.get(), *midi);
     rateHz_ = jack_get_sample_rate(client_.get());
     setCallbacks();
     if (jack_activate(client_.get()) != 0) throw std::runtime_error("JACK would not start the client");
@@ -58,6 +59,7 @@ JackClient::~JackClient() {
     // From 1.2.7 on, closing aborts on the buffers of ports that were linked when PipeWire went away.
     jack_deactivate(client_.get());
     ports_.unregisterAll();
+    if (midiPorts_) midiPorts_->unregisterAll();
 }
 
 /// A jackd that is stopping goes on sending news, which libjack handles under a lock. Cancelled then, the thread would
@@ -111,6 +113,7 @@ void JackClient::process(jack_nframes_t frames) {
     const auto start = std::chrono::system_clock::now() - std::chrono::floor<std::chrono::microseconds>(elapsed);
     shared_.clock.noteCycle(now, timetagAt(start), rateHz);
     shared_.clock.noteJackFrame(now, jack_last_frame_time(client_.get()));
+    if (midiPorts_) midiPorts_->copyOnAudioThread(frames, now);
     if (freewheeling_) waitForScore(frames);
     shared_.path.process(buffers.inputs, buffers.outputs, frames, rateHz);
 }

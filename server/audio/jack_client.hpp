@@ -5,11 +5,13 @@
 
 #include <atomic>
 #include <memory>
+#include <optional>
 #include <stdexcept>
 #include <string>
 
 #include "server/audio/audio_path.hpp"
 #include "server/audio/frame_clock.hpp"
+#include "server/audio/jack_midi_ports.hpp"
 #include "server/audio/jack_ports.hpp"
 #include "server/audio/wakeup.hpp"
 #include "server/process/rate_limit.hpp"
@@ -43,7 +45,7 @@ struct AudioShared {
 class JackClient {
 public:
     /// Throws NoJackServer, JackNameIsTaken, or std::runtime_error with another cause.
-    JackClient(const std::string& name, AudioShared& shared);
+    JackClient(const std::string& name, AudioShared& shared, MidiQueues* midi);
     ~JackClient();
 
     bool serverHasGone() const { return serverHasGone_; }
@@ -52,6 +54,8 @@ public:
     double loadPercent() const { return jack_cpu_load(client_.get()); }
 
     JackPorts& ports() { return ports_; }
+    /// Null if it was given no queues.
+    JackMidiPorts* midiPorts() { return midiPorts_ ? &*midiPorts_ : nullptr; }
     /// Tells JACK of AudioShared::latency. Call it after any news.
     void announceLatency();
 
@@ -83,6 +87,7 @@ private:
     std::atomic<int> runningCallbacks_{0};
     std::unique_ptr<jack_client_t, int (*)(jack_client_t*)> client_;  // after all that a late callback reads
     JackPorts ports_;
+    std::optional<JackMidiPorts> midiPorts_;
 };
 
 }  // namespace bandsplit

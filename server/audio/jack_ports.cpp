@@ -98,10 +98,9 @@ void JackPorts::passLatency(jack_latency_callback_mode_t mode, jack_nframes_t la
     }
 }
 
-std::vector<GraphPort> JackPorts::othersPorts(JackPortFlags direction) const {
+std::vector<GraphPort> JackPorts::othersPorts(JackPortFlags direction, const char* type) const {
     std::vector<GraphPort> ports;
-    for (const std::string& name :
-         takePortNames(jack_get_ports(client_, nullptr, JACK_DEFAULT_AUDIO_TYPE, direction))) {
+    for (const std::string& name : takePortNames(jack_get_ports(client_, nullptr, type, direction))) {
         const jack_port_t* port = name.starts_with(ownPrefix_) ? nullptr : jack_port_by_name(client_, name.c_str());
         if (port == nullptr) continue;
         ports.push_back({.id = name,
@@ -110,6 +109,14 @@ std::vector<GraphPort> JackPorts::othersPorts(JackPortFlags direction) const {
                          .isDevice = (jack_port_flags(port) & JackPortIsPhysical) != 0});
     }
     return ports;
+}
+
+std::set<Patch> JackPorts::patchesOf(const jack_port_t* own) const {
+    std::set<Patch> patches;
+    for (std::string& other : takePortNames(jack_port_get_all_connections(client_, own))) {
+        patches.insert({jack_port_short_name(own), std::move(other)});
+    }
+    return patches;
 }
 
 std::string JackPorts::nameOfPort(jack_port_id_t number) const {
@@ -127,11 +134,7 @@ GraphView JackPorts::viewGraph() {
     graph.sinks = othersPorts(JackPortIsInput);
     const auto addPatches = [&](std::span<jack_port_t* const> ports) {
         const std::size_t before = graph.patches.size();
-        for (const jack_port_t* port : ports) {
-            for (std::string& other : takePortNames(jack_port_get_all_connections(client_, port))) {
-                graph.patches.insert({jack_port_short_name(port), std::move(other)});
-            }
-        }
+        for (const jack_port_t* port : ports) graph.patches.merge(patchesOf(port));
         return graph.patches.size() > before;
     };
     addPatches(inputs_);
@@ -144,9 +147,9 @@ GraphView JackPorts::viewGraph() {
 }
 
 bool JackPorts::change(decltype(jack_connect)* how, const std::string& own, const std::string& other) {
-    const auto isIt = [&](const jack_port_t* port) { return own == jack_port_short_name(port); };
-    const bool isInput = std::ranges::any_of(inputs_, isIt);
     const std::string name = ownPrefix_ + own;
+    const jack_port_t* port = jack_port_by_name(client_, name.c_str());
+    const bool isInput = port != nullptr && (jack_port_flags(port) & JackPortIsInput) != 0;
     return how(client_, (isInput ? other : name).c_str(), (isInput ? name : other).c_str()) == 0;
 }
 

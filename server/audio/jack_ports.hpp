@@ -33,6 +33,8 @@ public:
 
     /// Each port's id is its JACK name. Also starts and stops computing the splits, as they are connected or not.
     GraphView viewGraph();
+    std::vector<GraphPort> othersPorts(JackPortFlags direction, const char* type = JACK_DEFAULT_AUDIO_TYPE) const;
+    std::set<Patch> patchesOf(const jack_port_t* own) const;
     /// The name of a port by JACK's number for it, or nothing.
     std::string nameOfPort(jack_port_id_t number) const;
     /// `own` is a short name. A failure shows in the next view.
@@ -41,7 +43,6 @@ public:
 
 private:
     bool change(decltype(jack_connect)* how, const std::string& own, const std::string& other);
-    std::vector<GraphPort> othersPorts(JackPortFlags direction) const;
 
     jack_client_t* client_;
     std::string ownPrefix_;

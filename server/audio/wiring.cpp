@@ -29,15 +29,6 @@ std::string listOfPorts(const std::vector<GraphPort>& ports) {
     return count > kMaxPortsInWarning ? list + " and " + std::to_string(count - kMaxPortsInWarning) + " more" : list;
 }
 
-/// It is said again when the first ports come, so that the log has their names.
-void warnOfNoMatch(Wiring& wiring, const std::string& flag, const std::string& pattern,
-                   const std::vector<GraphPort>& ports) {
-    const std::string existing = listOfPorts(ports);
-    const std::string key =
-        flag + ": no port matches '" + pattern + "' at present; there are " + (existing.empty() ? "none" : "");
-    wiring.warnings[key] = key + existing;
-}
-
 /// False if the request matches no port at all.
 bool addRequest(Wiring& wiring, const ConnectRequest& request, std::size_t channels, const GraphView& graph) {
     const std::vector<GraphPort>& ports = request.isInput ? graph.sources : graph.sinks;
@@ -83,6 +74,15 @@ void addPreferredDevice(Wiring& wiring, std::size_t channels, const GraphView& g
 }
 
 }  // namespace
+
+/// It is said again when the first ports come, so that the log has their names.
+void warnOfNoMatch(Wiring& wiring, const std::string& flag, const std::string& pattern,
+                   const std::vector<GraphPort>& ports) {
+    const std::string existing = listOfPorts(ports);
+    const std::string key =
+        flag + ": no port matches '" + pattern + "' at present; there are " + (existing.empty() ? "none" : "");
+    wiring.warnings[key] = key + existing;
+}
 
 Wiring wiringFor(const WiringOptions& options, std::size_t channels, const GraphView& graph) {
     Wiring wiring;

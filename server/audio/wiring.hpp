@@ -30,6 +30,9 @@ struct Wiring {
 };
 
 Wiring wiringFor(const WiringOptions& options, std::size_t channels, const GraphView& graph);
+/// Adds the warning, which lists `ports`.
+void warnOfNoMatch(Wiring& wiring, const std::string& flag, const std::string& pattern,
+                   const std::vector<GraphPort>& ports);
 
 /// The speakers of a sink with this many channels, by PipeWire's names and in the order of a WAV file.
 std::vector<std::string> speakerPositions(std::size_t channels);

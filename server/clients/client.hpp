@@ -23,6 +23,8 @@ public:
     Client(const Client&) = delete;
     Client& operator=(const Client&) = delete;
 
+    /// Takes one change with the reads and commands that came with it.
+    void receive(Bundle bundle);
     /// One OSC message or bundle.
     void receivePacket(std::string_view bytes);
     /// One line of the text format.
@@ -68,8 +70,6 @@ private:
         std::string address;
     };
 
-    /// Takes one change with the reads and commands that came with it.
-    void receive(Bundle bundle);
     void handle(Bundle bundle);
     void resume();
     void change(std::vector<Message> messages, Timetag time);

@@ -117,6 +117,7 @@ void Client::runCommand(const Message& message) {
         {"/preset/rename", renamePresetCommand},
         {"/preset/show", showPresetCommand},
         {"/record/enable", recordCommand},
+        {"/midi/learn", learnMidiCommand},
     };
     commands.at(findParameter(message.address)->address)(*this, message);
 }

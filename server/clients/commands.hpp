@@ -11,5 +11,6 @@ void savePresetCommand(Client& client, const Message& message);
 void deletePresetCommand(Client& client, const Message& message);
 void renamePresetCommand(Client& client, const Message& message);
 void showPresetCommand(Client& client, const Message& message);
+void learnMidiCommand(Client& client, const Message& message);
 
 }  // namespace bandsplit

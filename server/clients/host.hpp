@@ -12,6 +12,8 @@
 
 namespace bandsplit {
 
+class MidiSurface;
+
 struct AudioStatus {
     bool connected = false;
     std::size_t period = 0;  // 0 while not connected
@@ -39,6 +41,9 @@ public:
     virtual std::uint32_t jackFrameOf(Frame frame) const = 0;
     /// Has the score designed and handed to the Engine, unless a newer one overtakes it.
     virtual void submit(Score score) = 0;
+
+    /// Null without MIDI ports.
+    virtual MidiSurface* midiSurface() const { return nullptr; }
 
     /// "ok", "off", or why the last write failed.
     virtual std::string storageStatus() const = 0;

@@ -5,6 +5,7 @@
 #include <map>
 
 #include "engine/dsp/decibels.hpp"
+#include "protocol/midi/surface.hpp"
 
 namespace bandsplit {
 namespace {
@@ -42,6 +43,10 @@ Arguments readHostValue(const Values& values, std::string_view address) {
         const std::vector<std::string> names = values.presets.names();
         return {names.begin(), names.end()};
     }
+    const MidiSurface* midi = values.host.midiSurface();
+    if (address == "/midi/enabled") return {countArgument(midi != nullptr)};
+    if (address == "/midi/learning") return {midi != nullptr ? midi->learningAddress() : ""};
+    if (address == "/midi/last") return {midi != nullptr ? midi->lastEventText() : ""};
     if (address == "/record/start-frame") return {};  // only a client that records has one
     return {getters.at(address)(values)};
 }

@@ -34,7 +34,8 @@ std::string commandTags(std::string_view usage) {
     std::istringstream words{std::string(usage)};
     std::string tags;
     for (std::string word; words >> word && !word.starts_with('[');) {
-        const bool isText = word == "address" || word == "pattern" || word == "name" || word == "text";
+        const bool isText =
+            word == "address" || word == "pattern" || word == "name" || word == "text" || word.starts_with("control");
         tags += isText ? 's' : word == "port" || word == "n" || word == "1|0" ? 'i' : 'f';
     }
     return tags.empty() ? "I" : tags;

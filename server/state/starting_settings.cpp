@@ -13,8 +13,8 @@ namespace {
 /// JACK has not named its rate yet. The lowest usual one refuses least.
 constexpr double kKindestRateHz = 44100;
 
-Settings savedSettings(StateStore& store, const StreamFormat& format, const PresetLibrary& presets) {
-    Settings settings = store.restore(format, presets);
+Settings savedSettings(StateStore& store, const StreamFormat& format, const PresetLibrary& presets, MidiMap& midiMap) {
+    Settings settings = store.restore(format, presets, midiMap);
     const int savedTaps = settings.taps;
     if (fitsMemory(settings, {format, 0, Pace::offline})) return settings;
     while (!fitsMemory(settings, {format, 0, Pace::realTime}) && settings.taps > 15)
@@ -28,14 +28,16 @@ Settings savedSettings(StateStore& store, const StreamFormat& format, const Pres
 }
 
 Settings withFlags(const Settings& saved, const DaemonOptions& options, const PresetLibrary& presets,
-                   StateStore::Found found) {
+                   StateStore::Found found, MidiMap& midiMap) {
     StreamFormat format = options.audio.format;
     // A wrong --default-preset is a mistake even while it is not used.
-    const Settings byDefault = settingsFromFlags({}, options.defaultPreset, {}, format, presets);
-    Settings settings =
-        settingsFromFlags(found == StateStore::Found::state ? saved : byDefault, options.preset, {}, format, presets);
+    MidiMap map;
+    const Settings byDefault = settingsFromFlags({}, options.defaultPreset, {}, format, presets, &map);
+    if (found == StateStore::Found::state) map = midiMap;
+    Settings settings = settingsFromFlags(found == StateStore::Found::state ? saved : byDefault, options.preset, {},
+                                          format, presets, &map);
     if (found == StateStore::Found::unusableState && format.splits > 0) settings.masterMute = true;
-    settings = settingsFromFlags(std::move(settings), "", options.setLines, format, presets);
+    settings = settingsFromFlags(std::move(settings), "", options.setLines, format, presets, &map);
     try {
         checkLimits(settings, &saved, {format, 0, Pace::offline});
         format.rateHz = std::min(format.rateHz, kKindestRateHz);
@@ -43,6 +45,7 @@ Settings withFlags(const Settings& saved, const DaemonOptions& options, const Pr
     } catch (const std::invalid_argument& error) {
         throw Refusal("settings", error.what());
     }
+    midiMap = map;
     return settings;
 }
 
@@ -53,10 +56,11 @@ std::string startingPresetName(const StateStore& store, const DaemonOptions& opt
     return presets.nameOf(usesDefault ? options.defaultPreset : options.preset);
 }
 
-Settings startingSettings(StateStore& store, const DaemonOptions& options, const PresetLibrary& presets) {
-    Settings saved = savedSettings(store, options.audio.format, presets);
+Settings startingSettings(StateStore& store, const DaemonOptions& options, const PresetLibrary& presets,
+                          MidiMap& midiMap) {
+    Settings saved = savedSettings(store, options.audio.format, presets, midiMap);
     try {
-        Settings settings = withFlags(saved, options, presets, store.found());
+        Settings settings = withFlags(saved, options, presets, store.found(), midiMap);
         const std::size_t splits = options.audio.format.splits;
         if (const std::vector<float>& edgesHz = settings.rig.crossoverEdgesHz; splits > 0 && edgesHz.size() >= splits) {
             logLine(LogLevel::warning, "the crossover needs --splits " + std::to_string(edgesHz.size() + 1) +
@@ -69,7 +73,8 @@ Settings startingSettings(StateStore& store, const DaemonOptions& options, const
                 "starting muted, since the saved crossover and trims are lost: check them, then send /master/mute 0");
         return settings;
     } catch (const std::runtime_error& error) {
-        withFlags({}, options, presets, StateStore::Found::nothing);  // throws if the flags are wrong by themselves
+        MidiMap unused;
+        withFlags({}, options, presets, StateStore::Found::nothing, unused);  // throws if the flags alone are wrong
         logLine(
             LogLevel::error,
             std::string("--preset and --set are left out, as they do not go with the saved settings: ") + error.what());

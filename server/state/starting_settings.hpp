@@ -7,7 +7,8 @@ namespace bandsplit {
 
 /// The saved state or else --default-preset, then --preset and each --set. Throws std::runtime_error for a mistake in
 /// the flags. The saved state is never a reason to throw.
-Settings startingSettings(StateStore& store, const DaemonOptions& options, const PresetLibrary& presets);
+Settings startingSettings(StateStore& store, const DaemonOptions& options, const PresetLibrary& presets,
+                          MidiMap& midiMap);
 /// After that: the built-in or saved preset that they come from, if any.
 std::string startingPresetName(const StateStore& store, const DaemonOptions& options, const PresetLibrary& presets);
 

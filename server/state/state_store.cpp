@@ -40,7 +40,7 @@ StateStore::StateStore(std::filesystem::path folder) : folder_(std::move(folder)
 }
 
 StateStore::~StateStore() {
-    if (newest_) thread_.post([this] { writeState(*newest_); });
+    if (newest_) thread_.post([this] { writeState(*newest_, newestMidiMap_); });
 }
 
 PresetLibrary StateStore::withSavedPresets(PresetLibrary library) const {
@@ -56,39 +56,44 @@ PresetLibrary StateStore::withSavedPresets(PresetLibrary library) const {
     return library;
 }
 
-Settings StateStore::restore(const StreamFormat& format, const PresetLibrary& presets) {
+Settings StateStore::restore(const StreamFormat& format, const PresetLibrary& presets, MidiMap& midiMap) {
     if (folder_.empty()) return {};
     const std::filesystem::path path = folder_ / kStateFileName;
     std::optional<std::string> bytes;
     try {
         bytes = readFileIfPresent(path);
-        Settings settings = bytes ? settingsFromPreset(parseState(*bytes, path), format, presets) : Settings();
+        Settings settings =
+            bytes ? settingsFromPreset(parseState(*bytes, path), format, presets, &midiMap) : Settings();
         checkSettings(settings);
         if (bytes) logLine(LogLevel::info, "restored the settings from " + path.string());
         if (bytes) found_ = Found::state;
-        if (bytes) written_ = formatSettings(settings);
+        if (bytes) written_ = formatSettings(settings, Saved::asState, midiMap);
         return settings;
     } catch (const std::exception& error) {
         logLine(LogLevel::error, std::string("cannot restore the settings: ") + error.what());
         found_ = Found::unusableState;
+        midiMap = {};
         asideLabel_ = !bytes ? "unreadable" : isNewerFormat(*bytes) ? "newer" : "damaged";
         return {};
     }
 }
 
-void StateStore::keep(const std::shared_ptr<const Settings>& settings, Instant now) {
+void StateStore::keep(const std::shared_ptr<const Settings>& settings, const MidiMap& midiMap, Instant now) {
     if (folder_.empty()) return;
     newest_ = settings;
-    if (posted_ == newest_ && now - lastPosted_ < kStateRetry) return;
+    newestMidiMap_ = midiMap;
+    const bool isPosted = posted_ == newest_ && postedMidiMap_.isSameAs(midiMap);
+    if (isPosted && now - lastPosted_ < kStateRetry) return;
     // Looking whether the file is still there does not hold up the next change.
-    if (thread_.unfinished() > 0 || (posted_ != newest_ && !pace_.admits(now))) return;
+    if (thread_.unfinished() > 0 || (!isPosted && !pace_.admits(now))) return;
     posted_ = newest_;
+    postedMidiMap_ = midiMap;
     lastPosted_ = now;
-    thread_.post([this, settings] { writeState(*settings); });
+    thread_.post([this, settings, midiMap] { writeState(*settings, midiMap); });
 }
 
-void StateStore::writeState(const Settings& settings) {
-    std::string text = formatSettings(settings);
+void StateStore::writeState(const Settings& settings, const MidiMap& midiMap) {
+    std::string text = formatSettings(settings, Saved::asState, midiMap);
     std::error_code unknown;
     if (text == written_ && status() == "ok" && std::filesystem::exists(folder_ / kStateFileName, unknown)) return;
     try {

@@ -8,6 +8,7 @@
 #include <string>
 
 #include "engine/settings.hpp"
+#include "protocol/midi/map.hpp"
 #include "protocol/presets/presets.hpp"
 #include "server/process/job_thread.hpp"
 #include "server/process/rate_limit.hpp"
@@ -30,7 +31,7 @@ public:
     /// and left out. Any thread.
     PresetLibrary withSavedPresets(PresetLibrary library) const;
     /// The defaults if there is no state. One that is damaged or too new is set aside. Call it before any write.
-    Settings restore(const StreamFormat& format, const PresetLibrary& presets);
+    Settings restore(const StreamFormat& format, const PresetLibrary& presets, MidiMap& midiMap);
 
     /// What restore() has found.
     enum class Found { nothing, state, unusableState };
@@ -41,7 +42,7 @@ public:
 
     /// Call this after each change, and a few times a second. Writes are spaced, and the newest settings win. A state
     /// that has been deleted is written again.
-    void keep(const std::shared_ptr<const Settings>& settings, Instant now);
+    void keep(const std::shared_ptr<const Settings>& settings, const MidiMap& midiMap, Instant now);
     /// Throws std::runtime_error if too many are waiting for the disk.
     std::shared_future<void> savePreset(const std::string& name, std::string text);
     /// An empty `newName` deletes it.
@@ -54,7 +55,7 @@ public:
 
 private:
     std::shared_future<void> postPresetWork(std::function<void()> work);
-    void writeState(const Settings& settings);
+    void writeState(const Settings& settings, const MidiMap& midiMap);
     void write(const std::filesystem::path& path, const std::string& text);
     void setFailure(const std::string& failure);
 
@@ -62,6 +63,8 @@ private:
     Found found_ = Found::nothing;
     std::shared_ptr<const Settings> newest_;
     std::shared_ptr<const Settings> posted_;
+    MidiMap newestMidiMap_;
+    MidiMap postedMidiMap_;
     Instant lastPosted_;
     RateLimit pace_{2, 2.5};
 

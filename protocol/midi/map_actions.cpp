@@ -1,0 +1,53 @@
+#include "protocol/midi/map_actions.hpp"
+
+#include "protocol/midi/binding.hpp"
+#include "protocol/midi/words.hpp"
+#include "protocol/osc/pattern.hpp"
+
+namespace bandsplit {
+namespace {
+
+bool isMappedByClient(const ChangeContext& context) {
+    return context.source == ChangeContext::Source::client || context.source == ChangeContext::Source::timedClient;
+}
+
+}  // namespace
+
+void checkMidiTargetExists(const MidiBinding& binding, const StreamFormat& format, const PresetLibrary& presets) {
+    if (const std::string name = binding.presetName(); !name.empty() && !presets.find(name))
+        throw std::invalid_argument(presets.whyMissing(name));
+    try {
+        resolveAddress(binding.address, {.splits = format.splits, .channels = format.channels});
+    } catch (const Refusal& refusal) {
+        throw std::invalid_argument(binding.address + ": " + refusal.what());
+    }
+}
+
+void mapMidi(ControlState& state, const Arguments& arguments, const ChangeContext& context) {
+    MidiBinding binding = parseMidiBinding(arguments);
+    if (isMappedByClient(context)) checkMidiTargetExists(binding, context.format, context.presets);
+    state.midiMap.bind(std::move(binding));
+}
+
+void unmapMidi(ControlState& state, const Arguments& arguments, const ChangeContext& context) {
+    MidiWords words(arguments);
+    if (words.empty()) throw std::invalid_argument("needs a control such as cc 1 7, an address, or all");
+    std::string what = words.peek();
+    std::function<bool(const MidiBinding&)> isUnwanted;
+    if (what == "all" || what.starts_with('/')) {
+        words.take("an address");
+        isUnwanted = [&what, pattern = Pattern(what)](const MidiBinding& binding) {
+            return what == "all" || what == binding.address || pattern.matches(binding.address);
+        };
+    } else {
+        const MidiControl control = words.takeControl();
+        what = control.text();
+        isUnwanted = [control](const MidiBinding& binding) { return binding.control.sharesMessagesWith(control); };
+    }
+    if (!words.empty()) throw std::invalid_argument("takes one control or address, but got more");
+    // A file is read again at each start, when it has already done its work.
+    if (!state.midiMap.unbind(isUnwanted) && isMappedByClient(context) && what != "all")
+        throw std::invalid_argument("nothing is bound to " + what);
+}
+
+}  // namespace bandsplit

@@ -4,25 +4,26 @@
 
 namespace bandsplit {
 
-void MidiEchoFilter::noteSent(const MidiEvent& event, double untilSeconds, bool answersHand) {
-    if (!answersHand || echoesInARow_ > 0) awaited_.push_back({event, untilSeconds});
-}
-
 bool MidiEchoFilter::isEcho(const MidiEvent& event, double seconds) {
     expire(seconds);
-    if (const auto sent = std::ranges::find(awaited_, event, &Sent::event); sent != awaited_.end()) {
+    const bool hasEchoed = linkSurelyEchoes() || echoing_.contains(event.control);
+    const auto sent = std::ranges::find(awaited_, event, &Sent::event);
+    if (sent != awaited_.end() && (hasEchoed || !sent->answersHand)) {
         awaited_.erase(sent);
+        echoing_.insert(event.control);
         echoesInARow_ = std::min(echoesInARow_ + 1, 2);
         return true;
     }
     // A hand is on this control, and may pass through the value that was sent.
-    if (echoesInARow_ == 0)
-        std::erase_if(awaited_, [&](const Sent& sent) { return sent.event.control == event.control; });
+    if (!hasEchoed) std::erase_if(awaited_, [&](const Sent& other) { return other.event.control == event.control; });
     return false;
 }
 
 void MidiEchoFilter::expire(double seconds) {
-    for (; !awaited_.empty() && awaited_.front().untilSeconds < seconds; awaited_.pop_front()) echoesInARow_ = 0;
+    for (; !awaited_.empty() && awaited_.front().untilSeconds < seconds; awaited_.pop_front()) {
+        echoing_.erase(awaited_.front().event.control);
+        echoesInARow_ = 0;
+    }
 }
 
 }  // namespace bandsplit

@@ -42,10 +42,11 @@ void playForAWhile(Controller& controller) {
     }
 }
 
-void requireSaveable(const Settings& settings, const PresetLibrary& presets) {
-    const std::string saved = formatSettings(settings);
-    const Settings restored = settingsFromPreset(parseScript(saved, "state"), kFuzzedFormat, presets);
-    require(formatSettings(restored) == saved, "saved settings read back the same");
+void requireSaveable(const Controller& controller, const PresetLibrary& presets) {
+    const std::string saved = formatSettings(*controller.settings(), Saved::asState, controller.midiMap());
+    MidiMap midiMap;
+    const Settings restored = settingsFromPreset(parseScript(saved, "state"), kFuzzedFormat, presets, &midiMap);
+    require(formatSettings(restored, Saved::asState, midiMap) == saved, "saved settings read back the same");
 }
 
 }  // namespace
@@ -67,7 +68,7 @@ void fuzzOne(std::string_view bytes) {
         sendLine(controller, "/script/play");
     }
     playForAWhile(controller);
-    requireSaveable(*controller.settings(), presets);
+    requireSaveable(controller, presets);
 }
 
 }  // namespace bandsplit::test

@@ -16,6 +16,7 @@ import pytest
 
 from harness import Daemon, Desktop, JackServer, Rig
 from harness.mdns import PrivateNetwork
+from harness.midi import MidiSurface
 from harness.tones import EQUALIZER_FLAGS
 
 
@@ -89,6 +90,20 @@ def start_rig(jack, start_daemon):
     yield start
     for rig in rigs:
         rig.stop()
+
+
+@pytest.fixture
+def start_surface(tmp_path):
+    """Starts a MIDI control surface on the server that `env` names. List it after the server, so that it ends first."""
+    surfaces = []
+
+    def start(env):
+        surfaces.append(MidiSurface(env, tmp_path / f"surface{len(surfaces)}.txt"))
+        return surfaces[-1]
+
+    yield start
+    for surface in surfaces:
+        surface.stop()
 
 
 @pytest.fixture

@@ -12,6 +12,7 @@ import pytest
 from harness import Rig
 from harness.audio import level_db, sine
 from harness.daemon import free_port
+from harness.midi import cc
 from harness.osc import OscClient
 from harness.processes import BUILD, wait_until
 from harness.tones import EQUALIZED, EQUALIZER_FLAGS, expect_at_devices
@@ -33,7 +34,7 @@ def assert_within_hardening(calls, unit):
     assert "CLONE_NEW" not in calls and "setns" not in made  # RestrictNamespaces
 
 
-def test_the_template_unit_runs_the_example_configuration(jack, tmp_path):
+def test_the_template_unit_runs_the_example_configuration(jack, start_surface, tmp_path):
     prefix, config = tmp_path / "prefix", tmp_path / "config/bandsplit"
     subprocess.run(["cmake", "--install", BUILD, "--prefix", prefix], check=True, capture_output=True)
     text = (prefix / "share/systemd/user/bandsplit@.service").read_text()
@@ -41,6 +42,7 @@ def test_the_template_unit_runs_the_example_configuration(jack, tmp_path):
     port = free_port()
     config.mkdir(parents=True)
     example = (prefix / "share/bandsplit/examples/example.conf").read_text()
+    example = example.replace("# connect-midi = *nanoKONTROL*", "connect-midi = surface:*")
     (config / "rack.conf").write_text(example.replace("7780", str(port)).replace("7781", str(free_port())))
 
     trace, log = tmp_path / "trace", tmp_path / "log"
@@ -53,7 +55,11 @@ def test_the_template_unit_runs_the_example_configuration(jack, tmp_path):
             wait_until(lambda: "rack:split3_2" in jack.connections() and "is ready" in log.read_text(), "the daemon")
             osc = OscClient(port, "tcp", "127.0.0.1", None)
             wait_until(lambda: osc.get("/status/jack"), "the daemon to join JACK")
-            osc.set("/band/18/gain", -6)
+            surface = start_surface(jack.env)
+            osc.set("/midi/learn", "/band/18/gain", "motor")
+            surface.play(osc, cc(1, 70, 48))  # -6 dB
+            surface.wait_until_shown(cc(1, 70, 48))
+            osc.sync()
             osc.close()
             rig = Rig(jack.env, sine(1000, -12), ["rack:in_1"], ["rack:split2_1"])
             heard = rig.take(4800, after=14400)
@@ -72,7 +78,7 @@ def test_the_hardening_covers_a_sink_that_is_announced(name, desktop, network, m
     unit = dict(re.findall(r"^(\w+)=(.*)$", (UNITS / name).read_text(), re.MULTILINE))
     avahi = network.add_avahi("rack").start()
     desktop.plug("speakers")
-    flags = ("--sink", "--bind", "0.0.0.0", "--allow", "127.0.0.0/8", *EQUALIZER_FLAGS)
+    flags = ("--sink", "--midi", "--bind", "0.0.0.0", "--allow", "127.0.0.0/8", *EQUALIZER_FLAGS)
     daemon = make_daemon(*flags, env=desktop.env | avahi.env)
     # With -D the daemon stays this process's child.
     daemon.launcher = [*network.launcher, "strace", "-D", "-f", "-q", "-o", str(tmp_path / "trace")]

@@ -6,7 +6,7 @@ import subprocess
 from pathlib import Path
 
 from .osc import OscClient
-from .processes import BUILD, PATIENCE_SECONDS, end_process, wait_until
+from .processes import BUILD, end_input, wait_until
 
 
 def cc(channel: int, number: int, value: int) -> bytes:
@@ -38,12 +38,7 @@ class MidiSurface:
         assert self._process.poll() is None
 
     def stop(self) -> None:
-        assert self._process.stdin
-        self._process.stdin.close()
-        try:
-            self._process.wait(PATIENCE_SECONDS / 2)
-        except subprocess.TimeoutExpired:
-            end_process(self._process)
+        end_input(self._process)
 
     def kill(self) -> None:
         self._process.kill()

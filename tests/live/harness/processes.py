@@ -33,3 +33,13 @@ def end_process(process: "subprocess.Popen[bytes]", how: int = signal.SIGTERM) -
     except subprocess.TimeoutExpired:
         process.kill()
         return process.wait()
+
+
+def end_input(process: "subprocess.Popen[bytes]") -> None:
+    """For a program that runs until its standard input ends."""
+    assert process.stdin
+    process.stdin.close()
+    try:
+        process.wait(PATIENCE_SECONDS / 2)
+    except subprocess.TimeoutExpired:
+        end_process(process)

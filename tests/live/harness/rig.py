@@ -9,7 +9,7 @@ import numpy as np
 import numpy.typing as npt
 
 from .audio import Audio
-from .processes import BUILD, PATIENCE_SECONDS, end_process, wait_until
+from .processes import BUILD, end_input, wait_until
 
 # The layout of TapeHeader in jack_rig.cpp.
 FRAMES, FIRST_JACK_FRAME, CYCLES, CYCLE_TIMES = range(4)
@@ -55,12 +55,7 @@ class Rig:
 
     def stop(self) -> None:
         """The tape can still be read."""
-        assert self._process.stdin
-        self._process.stdin.close()
-        try:
-            self._process.wait(PATIENCE_SECONDS / 2)
-        except subprocess.TimeoutExpired:
-            end_process(self._process)
+        end_input(self._process)
 
     @property
     def frames(self) -> int:

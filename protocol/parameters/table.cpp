@@ -178,9 +178,9 @@ void refuseRangeOfNumbers(std::string_view pattern) {
 std::span<const Parameter> parameterTable() {
     static const std::vector<Parameter> table = [] {
         std::vector<Parameter> rows;
-        for (const auto section :
-             {engineParameters, layoutParameters, gateParameters, bandParameters, filterParameters, channelParameters,
-              compressorParameters, outputParameters, rigParameters, automationParameters, hostParameters}) {
+        for (const auto section : {engineParameters, layoutParameters, gateParameters, bandParameters, filterParameters,
+                                   channelParameters, compressorParameters, outputParameters, rigParameters,
+                                   automationParameters, hostParameters, midiParameters}) {
             for (Parameter& row : section()) rows.push_back(std::move(row));
         }
         return rows;

@@ -54,7 +54,7 @@ public:
           presets_(store_->withSavedPresets({})),
           controller_(startingSettings(*store_, options, presets_, startingMidiMap_), options.audio.format, presets_,
                       Pace::realTime),
-          engine_(options.audio.format.channels, options.audio.format.splits, Engine::Start::fadeIn),
+          engine_(options.audio.format, Engine::Start::fadeIn),
           designer_(engine_, std::bind_front(&Daemon::onDesigned, this)),
           dispatcher_(controller_, presets_, engine_, *this),
           midiQueues_(options.audio.hasMidi ? std::make_unique<MidiQueues>() : nullptr),

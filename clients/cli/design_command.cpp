@@ -5,10 +5,13 @@
 #include <iostream>
 #include <nlohmann/json.hpp>
 
+#include "clients/cli/channel_responses.hpp"
+#include "clients/cli/design_response.hpp"
 #include "clients/cli/plot/bank_plot.hpp"
 #include "clients/cli/settings_flags.hpp"
 #include "engine/bank/resolution.hpp"
 #include "engine/support/text.hpp"
+#include "engine/validity.hpp"
 
 namespace bandsplit {
 namespace {
@@ -73,6 +76,7 @@ void printDesignJson(const Settings& settings, const Geometry& geometry) {
                                    {"idle", band.idle}});
         if (band.neededTaps.value_or(0) > 0) design["bands"].back()["needed_taps"] = *band.neededTaps;
     }
+    addResponseJson(design, settings, geometry.format.rateHz);
     std::cout << design.dump(2) << '\n';
 }
 
@@ -94,11 +98,13 @@ void printDesignTable(const Settings& settings, const Geometry& geometry) {
         std::printf("%4d %9.1f %10.1f %10.1f %8.1f %7zu%s\n", number++, band.lowHz, band.centreHz, band.highHz,
                     band.gainDb, band.taps, remarkOn(band).c_str());
     }
+    printResponseTables(settings, geometry.format.rateHz);
 }
 
 void runDesign(const DesignFlags& flags) {
-    const StreamFormat format{checkRate(flags.rateHz), 2, kMaxSplits};
+    const StreamFormat format{checkRate(flags.rateHz), kMaxChannels, kMaxSplits};
     const Settings settings = flags.settings.settings(format);
+    if (isMoreThanBands(settings)) checkSettings(settings);
     if (!flags.plotPath.empty()) plot::saveBankPlot(flags.plotPath, settings, format.rateHz);
     (flags.json ? printDesignJson : printDesignTable)(settings, Geometry(settings, format));
 }
@@ -107,10 +113,11 @@ void runDesign(const DesignFlags& flags) {
 
 Command designCommand() {
     auto flags = std::make_shared<DesignFlags>();
-    return {"design", "Print the bands and the latency of some settings",
-            flags->settings.addedTo({{"--rate", &flags->rateHz, "Sample rate in Hz"},
-                                     {"--json", &flags->json, "Print JSON"},
-                                     {"--plot", &flags->plotPath, "Draw the bands and their sum as .png or .svg"}}),
+    return {"design", "Print the bands, the filters, the response and the latency of some settings",
+            flags->settings.addedTo(
+                {{"--rate", &flags->rateHz, "Sample rate in Hz"},
+                 {"--json", &flags->json, "Print JSON"},
+                 {"--plot", &flags->plotPath, "Draw the response, the bands and the phase as .png or .svg"}}),
             [flags] { runDesign(*flags); }};
 }
 

@@ -5,6 +5,7 @@
 #include "clients/cli/files/progress.hpp"
 #include "clients/cli/labels.hpp"
 #include "engine/bank/resolution.hpp"
+#include "engine/response/filters.hpp"
 
 namespace bandsplit {
 namespace {
@@ -20,20 +21,46 @@ bool isSetApart(const std::vector<float>& gains, std::size_t band) {
 
 }  // namespace
 
+std::string cureOfFilter(const Settings& settings, const UnresolvedFilter& unresolved) {
+    if (unresolved.neededTaps > 0) return "needs /engine/taps " + std::to_string(unresolved.neededTaps);
+    Settings minimum = settings;
+    minimum.response.phase = Phase::minimum;
+    const std::vector<UnresolvedFilter> left = unresolvedFilters(minimum);
+    const auto same = std::ranges::find(left, unresolved.filter, &UnresolvedFilter::filter);
+    if (same == left.end()) return "needs /engine/phase minimum";
+    return same->neededTaps > 0 ? "needs /engine/phase minimum and /engine/taps " + std::to_string(same->neededTaps)
+                                : "needs a lower Q";
+}
+
 void ResolutionWarning::check(const std::shared_ptr<const Settings>& settings, std::uint64_t frame) {
-    if (hasWarned_ || frame < nextFrame_ || settings == checked_) return;
+    if (frame < nextFrame_ || settings == checked_) return;
     checked_ = settings;
     nextFrame_ = frame + static_cast<std::uint64_t>(rateHz_ / 2);
-    const std::vector<float> gains = bandGains(*settings);
-    const BandShapes shapes(bankSpec(*settings, rateHz_));
+    if (!hasWarnedOfBands_ && !settings->bypass) checkBands(*settings);
+    if (!hasWarnedOfFilters_ && !settings->bypass) checkFilters(*settings);
+}
+
+void ResolutionWarning::checkFilters(const Settings& settings) {
+    for (const UnresolvedFilter& unresolved : unresolvedFilters(settings)) {
+        const float hz = settings.response.filters[unresolved.filter].frequencyHz;
+        printWarning(fileName_ + ": filter " + std::to_string(unresolved.filter + 1) + " (" + shortHzText(hz) +
+                     " Hz) may be more than 0.1 dB off at " + std::to_string(settings.taps) + " taps: it " +
+                     cureOfFilter(settings, unresolved));
+        hasWarnedOfFilters_ = true;
+    }
+}
+
+void ResolutionWarning::checkBands(const Settings& settings) {
+    const std::vector<float> gains = bandGains(settings);
+    const BandShapes shapes(bankSpec(settings, rateHz_));
     const auto isMissed = [&](std::size_t band) {
         return isSetApart(gains, band) && !shapes.isIdle(band) && !shapes.isResolved(band);
     };
     std::size_t first = 0;
     while (first < gains.size() && !isMissed(first)) ++first;
-    if (first == gains.size() || settings->bypass) return;
+    if (first == gains.size()) return;
 
-    std::vector<UnresolvedBand> missed = unresolvedBands(*settings, rateHz_);
+    std::vector<UnresolvedBand> missed = unresolvedBands(settings, rateHz_);
     std::erase_if(missed, [&](const UnresolvedBand& each) { return !isMissed(each.band); });
     // A band that is merely next to the one that was set is the lesser news.
     const auto named = std::ranges::find_if(missed, [&](const UnresolvedBand& each) { return gains[each.band] != 1; });
@@ -41,12 +68,12 @@ void ResolutionWarning::check(const std::shared_ptr<const Settings>& settings, s
     const bool hasCure = std::ranges::count(missed, 0, &UnresolvedBand::neededTaps) == 0;
     const int neededTaps = std::ranges::max(missed, {}, &UnresolvedBand::neededTaps).neededTaps;
     const std::string others = missed.size() > 1 ? " and " + std::to_string(missed.size() - 1) + " more" : "";
-    printWarning(fileName_ + ": " + std::to_string(settings->taps) + " taps are too few for band " +
-                 std::to_string(band + 1) + " (" + shortHzText(settings->layout.centresHz[band]) + " Hz)" + others +
+    printWarning(fileName_ + ": " + std::to_string(settings.taps) + " taps are too few for band " +
+                 std::to_string(band + 1) + " (" + shortHzText(settings.layout.centresHz[band]) + " Hz)" + others +
                  ", so the gain there is not as set. " +
                  (hasCure ? "Use --set '/engine/taps " + std::to_string(neededTaps) + "'."
                           : "No length is enough; widen the bands."));
-    hasWarned_ = true;
+    hasWarnedOfBands_ = true;
 }
 
 }  // namespace bandsplit

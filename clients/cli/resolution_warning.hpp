@@ -5,11 +5,15 @@
 #include <memory>
 #include <string>
 
-#include "engine/settings.hpp"
+#include "engine/response/filters.hpp"
 
 namespace bandsplit {
 
-/// Warns once if a band is set apart from its neighbours, but the filter is too short to give it that gain.
+/// Such as "needs /engine/taps 32767".
+std::string cureOfFilter(const Settings& settings, const UnresolvedFilter& unresolved);
+
+/// Warns once if a band is set apart from its neighbours, but the filter is too short to give it that gain, and once
+/// if a parametric filter rings for too long.
 class ResolutionWarning {
 public:
     static constexpr std::uint64_t kAtTheEnd = std::numeric_limits<std::uint64_t>::max();
@@ -20,11 +24,15 @@ public:
     void check(const std::shared_ptr<const Settings>& settings, std::uint64_t frame);
 
 private:
+    void checkBands(const Settings& settings);
+    void checkFilters(const Settings& settings);
+
     std::string fileName_;
     double rateHz_;
     std::shared_ptr<const Settings> checked_;
     std::uint64_t nextFrame_ = 0;
-    bool hasWarned_ = false;
+    bool hasWarnedOfBands_ = false;
+    bool hasWarnedOfFilters_ = false;
 };
 
 }  // namespace bandsplit

@@ -21,8 +21,8 @@ AudioPath::AudioPath(Engine& engine, const StreamFormat& format, bool demo)
     for (std::size_t c = 0; c < format.channels; ++c) pieceInputs_.push_back(&scratch_[c * kPathPieceFrames]);
 }
 
-void AudioPath::process(std::span<const float* const> inputs, std::span<float* const> outputs, std::size_t frames,
-                        double rateHz) {
+void AudioPath::process(std::span<const float* const> inputs, std::span<const float* const> keys,
+                        std::span<float* const> outputs, std::size_t frames, double rateHz) {
     // A cycle late, as this one may not yet have the connections that were made before fadeIn().
     if (!std::exchange(mightPlayLastCycle_, mayPlay_)) {
         for (float* output : outputs) std::fill_n(output, output != nullptr ? frames : 0, 0.0F);
@@ -30,7 +30,8 @@ void AudioPath::process(std::span<const float* const> inputs, std::span<float* c
     }
     if (!std::exchange(isPlaying_, true)) engine_.restart();
     const auto start = std::chrono::steady_clock::now();  // read without entering the kernel
-    demo_ ? playDemo(outputs, frames, rateHz) : engine_.process(inputs.data(), outputs.data(), frames);
+    demo_ ? playDemo(outputs, frames, rateHz)
+          : engine_.process(inputs.data(), keys.empty() ? nullptr : keys.data(), outputs.data(), frames);
     const std::chrono::duration<double> taken = std::chrono::steady_clock::now() - start;
     callbacks_.countOnAudioThread(taken.count(), static_cast<double>(frames) / rateHz);
     if (!outputIsOpen_) fadeOut(outputs, frames, rateHz);

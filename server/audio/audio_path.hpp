@@ -20,9 +20,9 @@ public:
 
     // The audio thread, whichever that is just now.
 
-    /// As Engine::process().
-    void process(std::span<const float* const> inputs, std::span<float* const> outputs, std::size_t frames,
-                 double rateHz);
+    /// As Engine::process(). There may be no `keys`, and the demo has none.
+    void process(std::span<const float* const> inputs, std::span<const float* const> keys,
+                 std::span<float* const> outputs, std::size_t frames, double rateHz);
     /// Keeps the Engine's time going, on silence.
     void idle(std::size_t frames);
 

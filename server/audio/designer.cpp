@@ -2,11 +2,21 @@
 
 #include <malloc.h>
 
+#include <algorithm>
+#include <thread>
 #include <utility>
 
 #include "server/process/log.hpp"
 
 namespace bandsplit {
+namespace {
+
+/// In minimum or mixed phase each step of a fader is a long design. Resting for this many times as long as the last one
+/// took keeps a flood of them to a fifth of a core, and a change still waits for no longer than this.
+constexpr int kRestOverWork = 4;
+constexpr std::chrono::milliseconds kLongestRest{12};
+
+}  // namespace
 
 void Designer::submit(Score score) {
     const std::lock_guard lock(mutex_);
@@ -14,13 +24,21 @@ void Designer::submit(Score score) {
 }
 
 void Designer::designNewest() {
+    std::this_thread::sleep_until(restsUntil_);
+    const auto start = std::chrono::steady_clock::now();
     std::unique_lock lock(mutex_);
     const Score score = *std::exchange(waiting_, std::nullopt);
     isDesigning_ = true;
     lock.unlock();
     std::shared_ptr<const Settings> stillPlaying;
     try {
-        engine_.submit(score);
+        engine_.submit(score, [this] {
+            const std::lock_guard waitingLock(mutex_);
+            return waiting_.has_value();
+        });
+        const auto end = std::chrono::steady_clock::now();
+        if (score.cues.front().settings->response.phase != Phase::linear)
+            restsUntil_ = end + std::min<std::chrono::nanoseconds>(kRestOverWork * (end - start), kLongestRest);
         lastDesigned_ = score.cues.front().settings;
     } catch (const std::exception& error) {
         logLimited(LogLevel::error,

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <chrono>
 #include <functional>
 #include <mutex>
 #include <optional>
@@ -34,6 +35,7 @@ private:
     std::optional<Score> waiting_;
     bool isDesigning_ = false;
     std::shared_ptr<const Settings> lastDesigned_;
+    std::chrono::steady_clock::time_point restsUntil_;
     JobThread thread_{"design"};
 };
 

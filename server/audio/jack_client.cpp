@@ -115,7 +115,7 @@ void JackClient::process(jack_nframes_t frames) {
     shared_.clock.noteJackFrame(now, jack_last_frame_time(client_.get()));
     if (midiPorts_) midiPorts_->copyOnAudioThread(frames, now);
     if (freewheeling_) waitForScore(frames);
-    shared_.path.process(buffers.inputs, buffers.outputs, frames, rateHz);
+    shared_.path.process(buffers.inputs, buffers.keys, buffers.outputs, frames, rateHz);
 }
 
 /// Freewheeling has no deadline, and would outrun the control thread.

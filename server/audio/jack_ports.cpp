@@ -28,6 +28,7 @@ JackPorts::JackPorts(jack_client_t* client, const StreamFormat& format)
     : client_(client),
       ownPrefix_(std::string(jack_get_client_name(client)) + ":"),
       inputBuffers_(format.channels),
+      keyBuffers_(format.hasKey ? format.channels : 0),
       outputBuffers_(format.outputs()) {
     const auto add = [&](std::vector<jack_port_t*>& ports, const std::string& prefix, JackPortFlags flags) {
         for (std::size_t channel = 1; channel <= format.channels; ++channel) {
@@ -41,6 +42,7 @@ JackPorts::JackPorts(jack_client_t* client, const StreamFormat& format)
         }
     };
     add(inputs_, "in", JackPortIsInput);
+    if (format.hasKey) add(keys_, "key", JackPortIsInput);
     add(outputs_, "out", JackPortIsOutput);
     for (std::size_t split = 1; split <= format.splits; ++split) {
         add(outputs_, "split" + std::to_string(split), JackPortIsOutput);
@@ -48,7 +50,7 @@ JackPorts::JackPorts(jack_client_t* client, const StreamFormat& format)
 }
 
 void JackPorts::unregisterAll() {
-    for (auto* ports : {&inputs_, &outputs_}) {
+    for (auto* ports : {&inputs_, &keys_, &outputs_}) {
         for (jack_port_t* port : *ports) jack_port_unregister(client_, port);
         ports->clear();
     }
@@ -57,6 +59,7 @@ void JackPorts::unregisterAll() {
 JackPorts::Buffers JackPorts::buffersOnAudioThread(jack_nframes_t frames) {
     const auto buffer = [&](jack_port_t* port) { return static_cast<float*>(jack_port_get_buffer(port, frames)); };
     std::ranges::transform(inputs_, inputBuffers_.begin(), buffer);
+    std::ranges::transform(keys_, keyBuffers_.begin(), buffer);
     const std::size_t channels = inputs_.size();
     for (std::size_t first = 0; first < outputs_.size(); first += channels) {
         const bool wanted = outputIsWanted_[first / channels].load(std::memory_order_relaxed);
@@ -66,7 +69,7 @@ JackPorts::Buffers JackPorts::buffersOnAudioThread(jack_nframes_t frames) {
             outputBuffers_[port] = wanted ? buffer(outputs_[port]) : nullptr;
         }
     }
-    return {inputBuffers_, outputBuffers_};
+    return {inputBuffers_, keyBuffers_, outputBuffers_};
 }
 
 void JackPorts::noteRegistrationOnJackThread(jack_port_id_t port) {
@@ -95,6 +98,7 @@ void JackPorts::passLatency(jack_latency_callback_mode_t mode, jack_nframes_t la
             }
         }
         if (mode == JackPlaybackLatency) pass(playback, inputs_[channel]);
+        if (mode == JackPlaybackLatency && !keys_.empty()) pass(playback, keys_[channel]);
     }
 }
 
@@ -138,6 +142,7 @@ GraphView JackPorts::viewGraph() {
         return graph.patches.size() > before;
     };
     addPatches(inputs_);
+    addPatches(keys_);
     const std::size_t channels = inputs_.size();
     for (std::size_t output = 0; output < outputs_.size() / channels; ++output) {
         const bool connected = addPatches(std::span(outputs_).subspan(output * channels, channels));

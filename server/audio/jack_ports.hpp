@@ -24,7 +24,8 @@ public:
 
     struct Buffers {
         std::span<const float* const> inputs;
-        std::span<float* const> outputs;  // null for a split that is not connected
+        std::span<const float* const> keys;  // none without a side-chain
+        std::span<float* const> outputs;     // null for a split that is not connected
     };
     Buffers buffersOnAudioThread(jack_nframes_t frames);
     void noteRegistrationOnJackThread(jack_port_id_t port);
@@ -47,8 +48,10 @@ private:
     jack_client_t* client_;
     std::string ownPrefix_;
     std::vector<jack_port_t*> inputs_;
+    std::vector<jack_port_t*> keys_;
     std::vector<jack_port_t*> outputs_;
     std::vector<const float*> inputBuffers_;
+    std::vector<const float*> keyBuffers_;
     std::vector<float*> outputBuffers_;
     std::array<std::atomic<bool>, 1 + kMaxSplits> outputIsWanted_{true};  // the main output, then each split
 

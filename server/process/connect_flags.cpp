@@ -56,6 +56,7 @@ void addSplitPatterns(std::map<std::size_t, std::vector<std::string>>& lists, co
 std::vector<ConnectRequest> connectRequestsFrom(const ConnectFlags& flags, std::size_t splits) {
     std::vector<ConnectRequest> requests{{"--connect-in", "in", true, flags.in},
                                          {"--connect-out", "out", false, flags.out}};
+    if (!flags.key.empty()) requests.push_back({"--connect-key", "key", true, flags.key});
     std::map<std::size_t, std::vector<std::string>> listsBySplit;
     for (const std::string& value : flags.split) addSplitPatterns(listsBySplit, value, splits);
     for (const auto& [split, lists] : listsBySplit) {

@@ -12,6 +12,7 @@ struct ConnectFlags {
     std::vector<std::string> in;
     std::vector<std::string> out;
     std::vector<std::string> split;  // S=PATTERN
+    std::vector<std::string> key;
 };
 
 /// One request for each group of ports. Throws std::invalid_argument, naming the flag.

@@ -100,6 +100,9 @@ void declareDaemonFlags(CLI::App& app, DaemonOptions& options, DaemonFlags& flag
     repeated("--connect-out", flags.connect.out, "PATTERN", "Ports to play into whenever they appear; repeats");
     repeated("--connect-split", flags.connect.split, "S=PATTERN", "Ports for split S to play into; repeats");
     app.add_flag("--sink", audio.wiring.sink, "On PipeWire, be an output that any program can play to");
+    app.add_flag("--sidechain", audio.format.hasKey, "Ports key_C, which the compressor can follow");
+    repeated("--connect-key", flags.connect.key, "PATTERN",
+             "Ports to take the side-chain from; implies --sidechain; repeats");
     app.add_flag("--midi", audio.hasMidi, "Ports midi_in and midi_out, for a control surface");
     repeated("--connect-midi", audio.midiPatternLists, "PATTERN",
              "MIDI ports to connect, both ways; implies --midi; repeats");
@@ -175,6 +178,7 @@ std::variant<DaemonOptions, int> parseDaemonOptions(int argc, const char* const*
                 "--demo would take the place of all that is played to --sink; give one of them");
         }
         if (!options.audio.midiPatternLists.empty()) options.audio.hasMidi = true;
+        if (!flags.connect.key.empty()) options.audio.format.hasKey = true;
         options.announces = !flags.noAnnounce;
         options.audio.wiring.requests = connectRequestsFrom(flags.connect, options.audio.format.splits);
         options.logLevel =

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "engine/support/text.hpp"
+#include "engine/validity.hpp"
 #include "protocol/control/limits.hpp"
 #include "protocol/presets/startup.hpp"
 #include "server/process/log.hpp"
@@ -13,13 +14,31 @@ namespace {
 /// JACK has not named its rate yet. The lowest usual one refuses least.
 constexpr double kKindestRateHz = 44100;
 
+/// What was saved under other flags may need ports that there are no longer, or not go with new ones.
+void fitToPorts(Settings& settings, StateStore& store, const StreamFormat& format) {
+    const Settings saved = settings;
+    const auto cure = [&](const StreamFormat& part, const std::string& what, const auto& change) {
+        try {
+            checkSettingsFit(settings, part);
+        } catch (const std::invalid_argument& error) {
+            change();
+            logLine(LogLevel::error, "starting with " + what + " in place of what was saved, since " + error.what());
+        }
+    };
+    cure({format.rateHz, format.channels, 0, format.hasKey}, "/comp/enable 0",
+         [&] { settings.compressor.enable = false; });
+    cure(format, "/engine/phase linear", [&] { settings.response.phase = Phase::linear; });
+    if (settings != saved) store.spareState("other-ports");
+}
+
 Settings savedSettings(StateStore& store, const StreamFormat& format, const PresetLibrary& presets, MidiMap& midiMap) {
     Settings settings = store.restore(format, presets, midiMap);
+    fitToPorts(settings, store, format);
     const int savedTaps = settings.taps;
     if (fitsMemory(settings, {format, 0, Pace::offline})) return settings;
     while (!fitsMemory(settings, {format, 0, Pace::realTime}) && settings.taps > 15)
         settings.taps = std::max(15, settings.taps / 2 | 1);
-    if (!fitsMemory(settings, {format, 0, Pace::offline})) settings.gate.enable = false;
+    if (!fitsMemory(settings, {format, 0, Pace::offline})) settings.gate.enable = settings.compressor.enable = false;
     logLine(LogLevel::error, "with " + std::to_string(format.outputs()) +
                                  " outputs the saved settings need too much memory, so /engine/taps is " +
                                  std::to_string(settings.taps) + " in place of " + std::to_string(savedTaps));

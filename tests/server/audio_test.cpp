@@ -45,7 +45,7 @@ TEST(AudioPath, KeepsTheAudioThreadsRulesWithTheDemoAndBothFades) {
     std::vector<double> peaksDb;
     peaksDb.reserve(3);
     const auto run = [&](int cycles) {
-        for (; cycles > 0; --cycles) path.process(inputs, outputs, output.size(), 48000);
+        for (; cycles > 0; --cycles) path.process(inputs, {}, outputs, output.size(), 48000);
         peaksDb.push_back(test::peakDb(output));
     };
 

@@ -3,7 +3,9 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <ranges>
 
+#include "clients/cli/channel_responses.hpp"
 #include "clients/cli/labels.hpp"
 #include "clients/cli/plot/axes.hpp"
 #include "engine/bank/bank.hpp"
@@ -15,6 +17,7 @@ namespace {
 
 constexpr Box kSumBox{76, 64, 1176, 274};
 constexpr Box kBandsBox{76, 324, 1176, 704};
+constexpr Box kPhaseBox{76, 764, 1176, 974};
 constexpr double kLowestBandDb = -120;
 constexpr std::array<std::uint32_t, 6> kBandColours{0x1f63b8, 0xe0731d, 0x2b9348, 0xc7303f, 0x7b4fb5, 0x12939e};
 
@@ -74,15 +77,33 @@ std::vector<Point> responseCurve(const std::vector<double>& levelsDb, const Scal
     return points;
 }
 
-void drawSum(Canvas& canvas, const Bank& bank, const std::vector<float>& gains, ResponseMeter& meter, const Scale& hz) {
-    const std::vector<double> levels = meter.levelsDb(bank.impulseResponse(gains), 1);
-    const auto [lowestDb, highestDb] = std::ranges::minmax(levels);
+Colour colourOfResponse(std::size_t index, std::size_t count) {
+    return count == 1 ? kInk : Colour{kBandColours[index % kBandColours.size()]};
+}
+
+/// `responses` are none if the bands are all that there is.
+void drawSum(Canvas& canvas, const Bank& bank, const std::vector<float>& gains, ResponseMeter& meter,
+             const std::vector<NamedResponse>& responses, const Scale& hz) {
+    std::vector<std::vector<double>> curves(responses.size());
+    for (std::size_t index = 0; index < responses.size(); ++index) {
+        for (int i = 0; i <= hz.pixels(); ++i)
+            curves[index].push_back(amplitudeToDb(std::abs(responses[index].heard.at(hz.value(hz.lowPixel + i)))));
+    }
+    if (responses.empty()) curves.push_back(meter.levelsDb(bank.impulseResponse(gains), 1));
+    const auto [lowestDb, highestDb] = std::ranges::minmax(curves | std::views::join);
     const Scale db{std::clamp(3 * std::floor(lowestDb / 3 - 0.2), -48.0, -3.0),
                    std::max(3.0, 3 * std::ceil(highestDb / 3 + 0.2)), kSumBox.bottom, kSumBox.top};
     drawGrid(canvas, kSumBox, Side::bottom, hz, hzTicks(hz, 34));
     drawGrid(canvas, kSumBox, Side::left, db, gainTicks(db, 20));
     canvas.clip(kSumBox);
-    canvas.stroke(responseCurve(levels, hz, db), {kInk, 2});
+    double labelRight = kSumBox.right - 8;
+    for (std::size_t index = curves.size(); index-- > 0;) {
+        const TextStyle style{colourOfResponse(index, curves.size()), Anchor::right, 12, true};
+        canvas.stroke(responseCurve(curves[index], hz, db), {style.colour, 2});
+        if (curves.size() == 1) continue;
+        canvas.text({labelRight, kSumBox.top + 13}, responses[index].name, style);
+        labelRight -= canvas.textWidth(responses[index].name, style) + 16;
+    }
     for (std::size_t band = 0; band < bank.bands() && bank.bands() <= 128; ++band) {
         const Point asked{hz.pixel(bank.spec().layout.centresHz[band]), db.pixel(amplitudeToDb(gains[band]))};
         canvas.fill(Box{asked.x - 3, asked.y - 3, asked.x + 3, asked.y + 3},
@@ -91,7 +112,37 @@ void drawSum(Canvas& canvas, const Bank& bank, const std::vector<float>& gains, 
     canvas.unclip();
     drawFrame(canvas, kSumBox);
     drawAxis(canvas, kSumBox, Side::bottom, hz, hzTicks(hz, 34), "");
-    drawAxis(canvas, kSumBox, Side::left, db, gainTicks(db, 20), "sum of the bands, dB");
+    drawAxis(canvas, kSumBox, Side::left, db, gainTicks(db, 20),
+             responses.empty() ? "sum of the bands, dB" : "whole response, dB");
+}
+
+void drawPhase(Canvas& canvas, const std::vector<NamedResponse>& responses, const Scale& hz) {
+    const Scale degrees{-180, 180, kPhaseBox.bottom, kPhaseBox.top};
+    const std::vector<Tick> ticks{{-180, "-180"}, {-90, "-90"}, {0, "0"}, {90, "90"}, {180, "180"}};
+    drawGrid(canvas, kPhaseBox, Side::bottom, hz, hzTicks(hz, 34));
+    drawGrid(canvas, kPhaseBox, Side::left, degrees, ticks);
+    for (std::size_t index = 0; index < responses.size(); ++index) {
+        const Pen pen{colourOfResponse(index, responses.size()), 1.6};
+        std::vector<Point> points;
+        for (int i = 0; i <= hz.pixels(); ++i) {
+            const double x = hz.lowPixel + i;
+            const Point point{x, degrees.pixel(std::arg(responses[index].heard.at(hz.value(x))) * 180 / kPi)};
+            const bool wraps = !points.empty() && std::abs(point.y - points.back().y) > kPhaseBox.height() / 2;
+            if (wraps) canvas.stroke(std::exchange(points, {}), pen);
+            points.push_back(point);
+        }
+        canvas.stroke(points, pen);
+    }
+    if (const double fromHz = linearPhaseAboveHz(responses); fromHz > 0 && fromHz < 20000) {
+        const double x = hz.pixel(fromHz);
+        canvas.stroke(std::vector<Point>{{x, kPhaseBox.top}, {x, kPhaseBox.bottom}}, {kFaintInk, 1, true});
+        canvas.text({kPhaseBox.right - 8, kPhaseBox.top + 13},
+                    "within 5 degrees of linear from " + roundedText(fromHz, 0) + " Hz up",
+                    {kFaintInk, Anchor::right, 12});
+    }
+    drawFrame(canvas, kPhaseBox);
+    drawAxis(canvas, kPhaseBox, Side::bottom, hz, hzTicks(hz, 34), "frequency, Hz");
+    drawAxis(canvas, kPhaseBox, Side::left, degrees, ticks, "phase, degrees");
 }
 
 void drawBands(Canvas& canvas, const Bank& bank, const std::vector<float>& gains, ResponseMeter& meter,
@@ -126,7 +177,9 @@ void drawBands(Canvas& canvas, const Bank& bank, const std::vector<float>& gains
 }  // namespace
 
 void saveBankPlot(const std::string& path, const Settings& settings, double rateHz) {
-    Canvas canvas(path, 1200, 760);
+    const bool hasPhase = settings.response.phase != Phase::linear;
+    Canvas canvas(path, 1200, hasPhase ? 1030 : 760);
+    const auto responses = isMoreThanBands(settings) ? namedResponses(settings, rateHz) : std::vector<NamedResponse>();
     const Bank bank(bankSpec(settings, rateHz));
     const BankSpec& spec = bank.spec();
     const std::vector<float> gains = bandGains(settings);
@@ -141,8 +194,9 @@ void saveBankPlot(const std::string& path, const Settings& settings, double rate
                     roundedText(1000 * latency / rateHz, 1) +
                     " ms. Squares mark the gains asked for; a dashed band is unresolved at this length.");
     ResponseMeter meter(spec, hz);
-    drawSum(canvas, bank, gains, meter, hz);
+    drawSum(canvas, bank, gains, meter, responses, hz);
     drawBands(canvas, bank, gains, meter, hz);
+    if (hasPhase) drawPhase(canvas, responses, hz);
     canvas.save();
 }
 

@@ -6,7 +6,7 @@
 
 namespace bandsplit::plot {
 
-/// Draws the response of each band's filter and of their sum, with the settings' gains, as PNG or SVG. Throws
+/// Draws each channel's whole response, each band's filter, and the phase unless it is linear, as PNG or SVG. Throws
 /// std::runtime_error with the path and the cause.
 void saveBankPlot(const std::string& path, const Settings& settings, double rateHz);
 

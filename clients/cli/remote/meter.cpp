@@ -126,7 +126,7 @@ void showMeters(const MeterFlags& flags) {
 Command meterCommand() {
     const auto flags = std::make_shared<MeterFlags>();
     return {
-        "meter", "Show the daemon's levels, bands, gate reduction and spectrum in the terminal",
+        "meter", "Show the daemon's levels, bands, gate, compression and spectrum in the terminal",
         flags->remote.after({{"--once", &flags->once, "Print one screen and end, as when the output is no terminal"}}),
         [flags] { showMeters(*flags); }};
 }

@@ -49,8 +49,7 @@ public:
         drawHeading("bands", gating ? "input, dBFS, with the gate's thresholds" : "input, dBFS");
         drawBars(bands, gating ? numbers("/bands/thresholds") : std::vector<double>(), columns, bandRows, Ink::green);
         drawHzLabels(numbers("/layout/centers"), columns);
-        drawHeading("gate reduction", gating ? "dB" : "the gate is off");
-        drawReduction(columns, reductionRows);
+        drawReductions(columns, reductionRows, gating);
 
         drawHeading("spectrum", text("/analysis/source") + ", " + text("/analysis/method") + ", dBFS");
         drawSpectrum(chartRows - reductionRows - bandRows);
@@ -196,11 +195,18 @@ private:
         }
     }
 
-    /// Bars that hang from 0 dB to the gate's floor, or to -40 dB if that is lower.
-    void drawReduction(const std::vector<ColumnItems>& columns, std::size_t rows) {
+    /// What the gate and the compressor take together. The scale ends at the gate's floor, but by -40 dB.
+    void drawReductions(const std::vector<ColumnItems>& columns, std::size_t rows, bool gating) {
+        const bool compressing = text("/comp/enable") == "1";
+        const char* title = !compressing ? "gate reduction" : gating ? "gate and compression" : "compression";
+        drawHeading(title, gating || compressing ? "dB" : "the gate is off");
         std::vector<double> depthsDb = numbers("/meter/reduction");
-        for (double& db : depthsDb) db = -db;
-        const double rowDb = roundDbPerRow(std::clamp(-highest(numbers("/gate/floor"), {0, 1}), 3.0, 40.0), rows);
+        const std::vector<double> compressionDb = numbers("/meter/compression");
+        depthsDb.resize(std::max(depthsDb.size(), compressionDb.size()));
+        for (std::size_t band = 0; band < depthsDb.size(); ++band)
+            depthsDb[band] = -depthsDb[band] - (band < compressionDb.size() ? compressionDb[band] : 0);
+        const double floorDb = std::clamp(-highest(numbers("/gate/floor"), {0, 1}), 3.0, 40.0);
+        const double rowDb = roundDbPerRow(!compressing ? floorDb : std::max(12.0, gating ? floorDb : 0), rows);
         for (std::size_t i = 0; i < rows; ++i, ++row_) {
             writeScale(row_, -rowDb * static_cast<double>(i + 1));
             for (std::size_t x = 0; x < columns.size(); ++x) {
@@ -259,7 +265,7 @@ private:
 
 std::vector<std::string> meterScreenAddresses() {
     return {"/status/*",   "/layout/centers", "/bands/thresholds", "/gate/enable",
-            "/gate/floor", "/analysis/*",     "/meter/*"};
+            "/gate/floor", "/comp/enable",    "/analysis/*",       "/meter/*"};
 }
 
 std::vector<std::string> drawMeterScreen(const std::string& title, const DaemonValues& values,

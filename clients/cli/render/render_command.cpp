@@ -29,6 +29,8 @@ void checkRenderFlags(const RenderFlags& flags) {
     }
     if (recipe.splits > 0 && hasPipeAfterFirst) throw UsageError("--splits writes several files, so OUT cannot be -");
     if (flags.inPath == "-" && flags.noisePath == "-") throw UsageError("IN and --noise cannot both be -");
+    if (recipe.keyPath == "-" && (flags.inPath == "-" || flags.noisePath == "-" || !flags.outFolder.empty()))
+        throw UsageError("--key can be - only for one input, and if nothing else is");
     if (recipe.splits < 0 || recipe.splits > static_cast<int>(kMaxSplits))
         throw std::runtime_error("--splits is from 0 to 32");
     if (recipe.period && (*recipe.period < 1 || *recipe.period > 32768))
@@ -62,6 +64,7 @@ Command renderCommand() {
             {"--out-dir", &flags->outFolder, "Write each input to this folder under its own name, on every core"},
             {"--script", &flags->scriptPath, "A script of timed changes"},
             {"--noise", &flags->noisePath, "A recording of the noise alone, to learn the profile from"},
+            {"--key", &recipe.keyPath, "An audio file for the compressor's side-chain, such as a voice to duck under"},
             {"--splits", &recipe.splits, "Also write this many band outputs, as OUT-stem.splitS.ext"},
             {"--period", &recipe.period, "Run the real-time path in blocks of this many frames"},
             {"--keep-latency", &recipe.keepLatency, "Leave the output delayed, and longer by the latency"},

@@ -5,6 +5,7 @@
 
 #include "clients/cli/files/audio_writer.hpp"
 #include "clients/cli/files/progress.hpp"
+#include "clients/cli/render/key_reader.hpp"
 #include "clients/cli/resolution_warning.hpp"
 #include "engine/noise/thresholds.hpp"
 #include "protocol/control/offline_host.hpp"
@@ -42,6 +43,9 @@ Settings renderSettings(const RenderRecipe& recipe, const StreamFormat& format) 
         printWarning(preset + " is bypassed, so the output is a plain copy; add --set '/master/bypass 0'");
     if (settings.masterMute && result.masterMute)
         printWarning(preset + " is muted, so the output is silent; add --set '/master/mute 0'");
+    if (format.hasKey && !recipe.script &&
+        !(result.compressor.enable && result.compressor.key == CompressorKey::sidechain))
+        printWarning("nothing follows --key; add --preset duck, or set /comp/enable 1 and /comp/key sidechain");
     return result;
 }
 
@@ -51,28 +55,32 @@ bool mayChooseHop(const RenderRecipe& recipe, const Settings& settings) {
            settings.response.phase == Phase::linear;
 }
 
-std::vector<float*> channelsFrom(const AudioBlock& block, std::size_t frame) {
+std::vector<float*> channelsFrom(std::span<float* const> block, std::size_t frame) {
     std::vector<float*> channels;
-    for (float* samples : block.channels()) channels.push_back(samples + frame);
+    for (float* samples : block) channels.push_back(samples + frame);
     return channels;
 }
 
-void renderStream(AudioReader& reader, OfflineHost& host, std::deque<AudioWriter>& writers, std::size_t period,
-                  RenderSpan span, const std::function<void(std::size_t)>& onProgress) {
+void renderStream(AudioReader& reader, const std::string& keyPath, OfflineHost& host, std::deque<AudioWriter>& writers,
+                  std::size_t period, RenderSpan span, const std::function<void(std::size_t)>& onProgress) {
     const StreamFormat& format = host.controller().format();
     const std::size_t blockFrames = divideRoundingUp(kFileBlockFrames, period) * period;
     const AudioBlock input(format.channels, blockFrames);
     const AudioBlock output(format.outputs(), blockFrames);
+    std::optional<KeyReader> key;
+    if (format.hasKey) key.emplace(keyPath, reader, blockFrames);
     ResolutionWarning resolution(reader.name(), format.rateHz);
     for (std::uint64_t done = 0; done < reader.position() + span.laterFrames; done += blockFrames) {
         onProgress(reader.read(input.channels(), blockFrames));
+        const std::vector<float*> keys = key ? key->read() : std::vector<float*>();
         const std::size_t end = std::min<std::uint64_t>(blockFrames, reader.position() + span.laterFrames - done);
         for (std::size_t at = 0; at < end; at += period)
-            host.process(channelsFrom(input, at).data(), channelsFrom(output, at).data(), period);
+            host.process(channelsFrom(input.channels(), at).data(), key ? channelsFrom(keys, at).data() : nullptr,
+                         channelsFrom(output.channels(), at).data(), period);
         resolution.check(host.controller().settings(), done);
 
         const std::size_t start = std::min(end, span.skippedFrames - std::min<std::uint64_t>(span.skippedFrames, done));
-        const std::vector<float*> written = channelsFrom(output, start);
+        const std::vector<float*> written = channelsFrom(output.channels(), start);
         for (std::size_t index = 0; index < writers.size(); ++index) {
             writers[index].write(std::span(written).subspan(index * format.channels, format.channels), end - start);
         }
@@ -114,7 +122,8 @@ std::string splitPath(const std::string& outPath, std::size_t split) {
 
 void renderFile(AudioReader& reader, const std::string& outPath, const RenderRecipe& recipe,
                 const std::function<void(std::size_t)>& onProgress) {
-    const StreamFormat format = streamFormatOf(reader, static_cast<std::size_t>(recipe.splits));
+    StreamFormat format = streamFormatOf(reader, static_cast<std::size_t>(recipe.splits));
+    format.hasKey = !recipe.keyPath.empty();
     Settings settings = renderSettings(recipe, format);
     if (mayChooseHop(recipe, settings)) settings.hop = settings.taps > 16383 ? 8192 : 2048;
     const std::size_t period = recipe.period.value_or(recipe.script ? kScriptPeriod : kFileBlockFrames);
@@ -129,8 +138,8 @@ void renderFile(AudioReader& reader, const std::string& outPath, const RenderRec
     for (std::size_t split = 0; split <= format.splits; ++split) {
         writers.emplace_back(split == 0 ? outPath : splitPath(outPath, split), source, recipe.output, split);
     }
-    renderStream(reader, host, writers, period, {host.latency() - delayFrames, host.latency() + tailFrames},
-                 onProgress);
+    renderStream(reader, recipe.keyPath, host, writers, period,
+                 {host.latency() - delayFrames, host.latency() + tailFrames}, onProgress);
     for (AudioWriter& writer : writers) {
         writer.setMetadata(renderedMetadata(reader, delayFrames));
         writer.finish();

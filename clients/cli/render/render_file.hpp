@@ -19,6 +19,7 @@ struct RenderRecipe {
     OutputFlags output;
     std::optional<Script> script;
     std::shared_ptr<const NoiseProfile> noise;
+    std::string keyPath;
     int splits = 0;
     std::optional<int> period;
     bool keepLatency = false;

@@ -3,6 +3,7 @@
 #include <cstdio>
 
 #include <utility>
+#include "clients/cli/channel_responses.hpp"
 #include "clients/cli/files/progress.hpp"
 #include "clients/cli/resolution_warning.hpp"
 #include "clients/cli/settings_flags.hpp"
@@ -11,7 +12,6 @@
 #include "clients/cli/split/scripted_settings.hpp"
 #include "engine/dsp/denormals.hpp"
 #include "engine/dsp/history.hpp"
-#include "engine/response/detail/channel_response.hpp"
 #include "protocol/presets/startup.hpp"
 
 namespace bandsplit {
@@ -73,8 +73,7 @@ SplitSurvey surveySplit(const SplitFlags& flags, ScriptedSettings timeline, cons
             widenPlan(survey.plan, bankSpec(*settings, format.rateHz));
             survey.allGainsAreOne &= std::ranges::all_of(splitGains(*settings), [](float gain) { return gain == 1; });
             gated |= settings->gate.enable;
-            isShaped |= settings->compressor.enable || settings->response.designsGains() ||
-                        !ChannelResponses(*settings, format.channels).isPlain();
+            isShaped |= settings->compressor.enable || isMoreThanBands(*settings);
             hasRig |= settings->rig != RigSettings{.keepsRanges = settings->rig.keepsRanges};
         }
         if (point >= last) break;

@@ -20,15 +20,40 @@ std::size_t cepstrumSizeFor(std::size_t taps) {
     return fastFftSize(std::max(2 * taps, std::min<std::size_t>(4 * taps, 1 << 17)));
 }
 
+double sketchHz(std::size_t point) { return 20 * std::exp2(static_cast<double>(point) / 24); }
+
 ResponseSketch sketchOf(std::span<const Complex> logSpectrum, double rateHz) {
     ResponseSketch sketch;
     const auto last = static_cast<double>(logSpectrum.size() - 1);
     for (std::size_t point = 0; point < ResponseSketch::kPoints; ++point) {
-        const double hz = 20 * std::exp2(static_cast<double>(point) / 24);
-        const Complex value = logSpectrum[std::lround(std::min(2 * hz / rateHz, 1.0) * last)];
+        const Complex value = logSpectrum[std::lround(std::min(2 * sketchHz(point) / rateHz, 1.0) * last)];
         sketch.logMagnitudes[point] = value.real();
         sketch.radians[point] = value.imag();
     }
+    return sketch;
+}
+
+/// Leaves in `spectrum` the response that has these magnitudes, and that of `allPass` and a minimum phase as its phase.
+/// The minimum phase makes up for what is uneven in the all-pass, so a deep cut is as deep as without it.
+ResponseSketch makeResponse(Cepstrum& cepstrum, std::span<const float> logMagnitudes, std::span<const float> allPass,
+                            double rateHz) {
+    AlignedBuffer<Complex> first;
+    std::vector<float> rest;
+    if (!allPass.empty()) {
+        std::fill(std::ranges::copy(allPass, cepstrum.samples.begin()).out, cepstrum.samples.end(), 0.0F);
+        first.resize(cepstrum.fft.bins());
+        cepstrum.fft.forward(cepstrum.samples.data(), first.data());
+        rest.resize(first.size());
+        std::ranges::transform(first, rest.begin(), [](Complex bin) { return powerOf(bin); });
+        kernels::halfLogarithm(rest.data(), rest.data(), kFloorPower, rest.size());
+        std::ranges::transform(logMagnitudes, rest, rest.begin(), std::minus());
+    }
+    cepstrum.analyse(allPass.empty() ? logMagnitudes : rest);
+    cepstrum.toLogSpectrum();
+    const ResponseSketch sketch = sketchOf(cepstrum.spectrum, rateHz);
+    cepstrum.toResponse();
+    for (std::size_t bin = 0; bin < first.size(); ++bin)
+        cepstrum.spectrum[bin] = times(cepstrum.spectrum[bin], first[bin]);
     return sketch;
 }
 
@@ -116,32 +141,34 @@ ResponseSketch CausalDesigner::realise(std::vector<float> powers, const ChannelR
     std::vector<float> logs = std::move(powers);
     kernels::halfLogarithm(logs.data(), logs.data(), floorPower, logs.size());
 
-    // What the splits have in common differs from the main output only in mixed phase, by the crossover's phase.
-    const auto makeResponse = [&](std::span<const Section> crossoverSections) {
+    std::optional<PhaseStraightener> straightener;
+    if (delay > 0) {
         cepstrum.analyse(logs);
-        const std::size_t advance = delay / (zeros.empty() || crossoverSections.empty() ? 2 : 4);
-        straightenPhase(cepstrum, delay);
-        straightenPhaseOfSections(cepstrum, zeros, true, rateHz, advance);
-        straightenPhaseOfSections(cepstrum, crossoverSections, false, rateHz, advance);
-        cepstrum.toLogSpectrum();
-        const ResponseSketch sketch = sketchOf(cepstrum.spectrum, rateHz);
-        cepstrum.toResponse();
-        // A section's two zeros at 0 Hz are a delay of one sample.
-        if (delay > 0) makeCausal(cepstrum, logs, delay - std::min(crossoverSections.size(), delay / 4), floorPower);
+        straightener.emplace(delay).add(cepstrum.samples);
+        straightener->add(zeros, true, rateHz);
+    }
+    const auto makeWithZeros = [&](std::size_t advance) {
+        const ResponseSketch made =
+            makeResponse(cepstrum, logs, straightener ? straightener->taps(advance) : std::vector<float>(), rateHz);
         if (!zeros.empty()) work.grid->multiplyBy(zeros, cepstrum.spectrum);
-        return sketch;
+        return made;
     };
-    const ResponseSketch sketch = makeResponse({});
+    ResponseSketch sketch = makeWithZeros(0);
+    for (std::size_t point = 0; straightener && point < ResponseSketch::kPoints; ++point)
+        sketch.radians[point] += straightener->radiansAt(sketchHz(point) / rateHz);
     AlignedBuffer<Complex> common = hasSplits(rig) ? cepstrum.spectrum : AlignedBuffer<Complex>();
     sink(0, cepstrum.toTaps(work.taps));
     if (!hasSplits(rig)) return sketch;
 
-    if (delay > 0) {
-        makeResponse(crossover_->sections);
+    if (straightener) {
+        // The splits have the crossover's phase to lose as well. A section's two zeros at 0 Hz are a sample's delay.
+        straightener->add(crossover_->sections, false, rateHz);
+        makeWithZeros(std::min(crossover_->sections.size(), delay / 8));
         common = cepstrum.spectrum;
     }
     for (std::size_t split = 0; split < std::min(geometry_.format.splits, crossover_->splits.size()); ++split) {
-        std::ranges::transform(common, crossover_->splits[split], cepstrum.spectrum.begin(), times);
+        std::ranges::transform(common, crossover_->splits[split], cepstrum.spectrum.begin(),
+                               [](Complex a, Complex b) { return times(a, b); });
         sink(1 + split, cepstrum.toTaps(work.taps));
     }
     return sketch;

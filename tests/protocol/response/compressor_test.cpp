@@ -135,7 +135,6 @@ TEST(Compressor, ASteadyToneIsNotDistorted) {
             const double levelDb = 20 * std::log10(std::abs(tone));
             EXPECT_NEAR(levelDb, -18, 4) << preset << hz;
             EXPECT_LT(rmsDb(rest) - levelDb, -80) << preset << hz;
-            printf("%s %g %g\n", preset.c_str(), hz, rmsDb(rest) - levelDb);
             worstDb = std::max(worstDb, rmsDb(rest) - levelDb);
         }
     }

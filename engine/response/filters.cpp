@@ -13,7 +13,7 @@ constexpr double kAllowedError = 0.01;  // just under 0.1 dB
 constexpr double kLowestCheckedMagnitude = 1e-3;
 /// Of the taps, for the ringing on one side. The rest is faded out.
 constexpr double kUsableShareOfLinear = 0.42;
-constexpr double kUsableShareOfCausal = 0.8;
+constexpr double kUsableShareOfCausal = 0.83;
 /// In linear phase a zero of the first order is a corner of the magnitude, which rings on as 1 / n^2. These keep that
 /// within the error at 20 Hz, for a corner at 0 Hz; and at 20 kHz, for one at Nyquist.
 constexpr double kTapsForCornerAtDc = 8191;

@@ -70,7 +70,7 @@ void renderStream(AudioReader& reader, const std::string& keyPath, OfflineHost& 
     std::optional<KeyReader> key;
     if (format.hasKey) key.emplace(keyPath, reader, blockFrames);
     ResolutionWarning resolution(reader.name(), format.rateHz);
-    for (std::uint64_t done = 0; done < reader.position() + span.laterFrames; done += blockFrames) {
+    for (std::uint64_t done = 0; done <= reader.position() + span.laterFrames; done += blockFrames) {
         onProgress(reader.read(input.channels(), blockFrames));
         const std::vector<float*> keys = key ? key->read() : std::vector<float*>();
         const std::size_t end = std::min<std::uint64_t>(blockFrames, reader.position() + span.laterFrames - done);

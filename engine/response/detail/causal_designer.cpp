@@ -15,9 +15,18 @@ namespace {
 constexpr float kFloorPower = 1e-10F;
 constexpr std::size_t kFewestCausalTaps = 1023;
 
-/// A cepstrum is endless, and wraps round in the transform. The longest filters make do with half the room, for speed.
-std::size_t cepstrumSizeFor(std::size_t taps) {
-    return fastFftSize(std::max(2 * taps, std::min<std::size_t>(4 * taps, 1 << 17)));
+constexpr std::size_t kQuickTransform = 1 << 17;
+constexpr float kDeepCutShare = 0.01F;
+
+/// Whether a band that is cut by 40 dB has such long edges that its side lobes come at every other bin of a transform
+/// of twice the taps. The cepstrum would then wrap round, and leave the cut at only -80 dB.
+bool hasLongDeepCut(const CausalRecipe& recipe) {
+    const float deep = kDeepCutShare * std::ranges::max(recipe.gains);
+    for (std::size_t band = 0; band < recipe.gains.size(); ++band) {
+        if (recipe.gains[band] < deep && recipe.bank->shapes().bandHalfTaps(band) > recipe.bank->delay() / 4)
+            return true;
+    }
+    return false;
 }
 
 double sketchHz(std::size_t point) { return 20 * std::exp2(static_cast<double>(point) / 24); }
@@ -59,8 +68,6 @@ ResponseSketch makeResponse(Cepstrum& cepstrum, std::span<const float> logMagnit
 
 }  // namespace
 
-CausalDesigner::Workspace::Workspace(std::size_t length) : taps(length), cepstrum(cepstrumSizeFor(length)) {}
-
 CausalDesigner::CausalDesigner(const Geometry& geometry)
     : geometry_(geometry), foldScratch_(geometry.taps), halfFilter_(geometry.taps / 2 + 1) {}
 
@@ -77,11 +84,18 @@ std::size_t CausalDesigner::foldBands(const CausalRecipe& recipe) {
 }
 
 // With only high bands apart from their neighbours, a short filter does.
-CausalDesigner::Workspace& CausalDesigner::workspaceFor(std::size_t reach, bool needsAllTaps) {
+CausalDesigner::Workspace& CausalDesigner::workspaceFor(const CausalRecipe& first, const CausalRecipe& second,
+                                                        const RigSettings& rig) {
+    const std::size_t reach = std::max(foldBands(first), &second != &first ? foldBands(second) : 0);
+    const bool needsAllTaps = first.response.isCurved() || second.response.isCurved() || hasSplits(rig);
     const std::size_t longest = longestFilter(geometry_);
     const std::size_t enough = std::bit_ceil(std::max(kFewestCausalTaps, 4 * reach + 3 * geometry_.delay));
     const std::size_t taps = needsAllTaps ? longest : std::min(longest, enough);
-    Workspace& work = workspaces_.try_emplace(taps, taps).first->second;
+    // Four times the taps, but the longest filters mostly make do with half of that, for speed.
+    const bool needsRoom = hasLongDeepCut(first) || hasLongDeepCut(second);
+    const std::size_t size =
+        fastFftSize(needsRoom ? 4 * taps : std::max(2 * taps, std::min(4 * taps, kQuickTransform)));
+    Workspace& work = workspaces_.try_emplace({taps, size}, taps, size).first->second;
     if (needsAllTaps && !work.grid)
         work.grid.emplace(work.cepstrum.fft.size(), geometry_.taps, geometry_.format.rateHz);
     return work;
@@ -110,7 +124,7 @@ ResponseSketch CausalDesigner::design(const CausalRecipe& recipe, const RigSetti
     sketch.logMagnitudes.fill(std::log(gain + 1e-9F));
     if (isGain) sink(0, {&gain, 1});
     if (isGain && (gain == 0 || !hasSplits(rig))) return sketch;
-    Workspace& work = workspaceFor(reach, recipe.response.isCurved() || hasSplits(rig));
+    Workspace& work = workspaceFor(recipe, recipe, rig);
     return realise(powersOf(recipe, work), recipe.response, rig, work,
                    [&](std::size_t output, std::span<const float> taps) {
                        if (output > 0 || !isGain) sink(output, taps);
@@ -119,8 +133,7 @@ ResponseSketch CausalDesigner::design(const CausalRecipe& recipe, const RigSetti
 
 void CausalDesigner::designBetween(const CausalRecipe& from, const CausalRecipe& to, float share,
                                    const RigSettings& rig, const Sink& sink) {
-    const std::size_t reach = std::max(foldBands(from), foldBands(to));
-    Workspace& work = workspaceFor(reach, from.response.isCurved() || to.response.isCurved() || hasSplits(rig));
+    Workspace& work = workspaceFor(from, to, rig);
     std::vector<float> powers = powersOf(from, work);
     std::ranges::transform(powers, powersOf(to, work), powers.begin(), [share](float a, float b) {
         const float magnitude = (1 - share) * std::sqrt(a) + share * std::sqrt(b);
@@ -134,8 +147,8 @@ ResponseSketch CausalDesigner::realise(std::vector<float> powers, const ChannelR
     const double rateHz = geometry_.format.rateHz;
     const std::size_t delay = geometry_.delay;
     Cepstrum& cepstrum = work.cepstrum;
-    if (hasSplits(rig) && !(crossover_ && crossover_->isFor(rig)))
-        crossover_.emplace(rig, rateHz, *work.grid, cepstrum);
+    if (hasSplits(rig) && !(work.crossover && work.crossover->isFor(rig)))
+        work.crossover.emplace(rig, rateHz, *work.grid, cepstrum);
     const std::vector<Section> zeros = sectionsWithZeros(response, rateHz);
     const float floorPower = kFloorPower * std::clamp(kernels::largestSize(powers.data(), powers.size()), 1e-20F, 1.0F);
     std::vector<float> logs = std::move(powers);
@@ -162,12 +175,12 @@ ResponseSketch CausalDesigner::realise(std::vector<float> powers, const ChannelR
 
     if (straightener) {
         // The splits have the crossover's phase to lose as well. A section's two zeros at 0 Hz are a sample's delay.
-        straightener->add(crossover_->sections, false, rateHz);
-        makeWithZeros(std::min(crossover_->sections.size(), delay / 8));
+        straightener->add(work.crossover->sections, false, rateHz);
+        makeWithZeros(std::min(work.crossover->sections.size(), delay / 8));
         common = cepstrum.spectrum;
     }
-    for (std::size_t split = 0; split < std::min(geometry_.format.splits, crossover_->splits.size()); ++split) {
-        std::ranges::transform(common, crossover_->splits[split], cepstrum.spectrum.begin(),
+    for (std::size_t split = 0; split < std::min(geometry_.format.splits, work.crossover->splits.size()); ++split) {
+        std::ranges::transform(common, work.crossover->splits[split], cepstrum.spectrum.begin(),
                                [](Complex a, Complex b) { return times(a, b); });
         sink(1 + split, cepstrum.toTaps(work.taps));
     }

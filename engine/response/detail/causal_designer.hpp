@@ -50,17 +50,19 @@ public:
 private:
     /// What is needed for filters of one length.
     struct Workspace {
-        explicit Workspace(std::size_t length);
+        Workspace(std::size_t length, std::size_t fftSize) : taps(length), cepstrum(fftSize) {}
 
         std::size_t taps;
         Cepstrum cepstrum;
         std::optional<ResponseGrid> grid;
+        std::optional<CausalCrossover> crossover;
     };
 
     bool hasSplits(const RigSettings& rig) const;
     /// Leaves the recipe's bands in halfFilter_.
     std::size_t foldBands(const CausalRecipe& recipe);
-    Workspace& workspaceFor(std::size_t reach, bool needsAllTaps);
+    /// For the magnitudes of both, which may be the same.
+    Workspace& workspaceFor(const CausalRecipe& first, const CausalRecipe& second, const RigSettings& rig);
     /// All of the squared magnitude but for sectionsWithZeros().
     std::vector<float> powersOf(const CausalRecipe& recipe, Workspace& work);
     ResponseSketch realise(std::vector<float> powers, const ChannelResponse& response, const RigSettings& rig,
@@ -69,8 +71,7 @@ private:
     Geometry geometry_;
     Bank::Scratch foldScratch_;
     AlignedBuffer<float> halfFilter_;
-    std::map<std::size_t, Workspace> workspaces_;
-    std::optional<CausalCrossover> crossover_;
+    std::map<std::pair<std::size_t, std::size_t>, Workspace> workspaces_;  // by taps and by the size of the transform
 };
 
 }  // namespace bandsplit

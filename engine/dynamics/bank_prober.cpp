@@ -11,7 +11,7 @@ namespace {
 constexpr std::size_t kFewestProbeHalfTaps = 32;
 
 BankSpec hurriedSpec(BankSpec spec, const DetectorTiming& timing) {
-    spec.taps = 2 * std::max(timing.unhurriedHalfTaps(), spec.taps / 4) + 1;
+    if (timing.hurries) spec.taps = 2 * std::max(timing.unhurriedHalfTaps(), spec.taps / 4) + 1;
     return spec;
 }
 

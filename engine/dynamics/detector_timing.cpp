@@ -22,7 +22,8 @@ DetectorTiming::DetectorTiming(const Geometry& geometry)
       lag(geometry.gateLag),
       averaging(std::max(geometry.hop, static_cast<std::size_t>(kAveragingSeconds * rateHz))),
       wantedLead(geometry.lookahead + geometry.hop / 2 + static_cast<std::size_t>(kAttackLeadSeconds * rateHz)),
-      bassHalfTaps(static_cast<std::size_t>(kBassHalfFilterSeconds * rateHz)) {
+      bassHalfTaps(static_cast<std::size_t>(kBassHalfFilterSeconds * rateHz)),
+      hurries(!geometry.isCausal()) {
     const std::size_t largest = fastFftSize(frameSizeFor(std::max(geometry.taps / 2, bassHalfTaps), averaging));
     for (std::size_t size = std::bit_ceil(frameSizeFor(1, averaging));; size *= 2) {
         size = std::min(size, largest);

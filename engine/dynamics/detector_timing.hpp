@@ -31,6 +31,8 @@ struct DetectorTiming {
     /// Frames of doubling size. Short filters use small ones, and so small inverse FFTs.
     std::vector<InputFrame> tiers;
     std::size_t firstTier = 0;
+    /// Whether a wide band may be heard through a shorter filter, to be on time. With no delay it is late either way.
+    bool hurries;
 };
 
 }  // namespace bandsplit

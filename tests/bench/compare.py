@@ -28,6 +28,9 @@ THIRDS = "/layout/name third-octave\n" + ZIGZAG
 LONG = "/engine/taps 65535\n"
 # The noise is near these thresholds, so the gains keep moving.
 GATE = "/gate/enable 1\n/band/*/threshold -40\n"
+MONITOR = "/preset/load monitor\n" + ZIGZAG
+COMPRESSOR = "/comp/enable 1\n/band/*/comp/threshold -45\n/band/*/comp/ratio 4\n"
+PERIOD_US = 64 / RATE * 1e6
 EIGHT_BANDS = "/layout/edges 80 160 320 640 1600 4000 9000\n"
 
 
@@ -80,12 +83,71 @@ def write_noise(path, seconds, channels=2):
     soundfile.write(path, np.random.default_rng(1).normal(0, 0.1, (seconds * RATE, channels)), RATE, "FLOAT")
 
 
-def equalizer():
+def lsp_graphic(mode, seconds=20):
     gains = [f"g_{band}={2 if band % 2 == 0 else 0.5}" for band in range(32)]
-    ours, theirs = medians(engine(THIRDS), lsp("graph_equalizer_x32_stereo", "mode=1", "slope=4", "fft=0", *gains))
+    return lsp("graph_equalizer_x32_stereo", f"mode={mode}", "slope=4", "fft=0", *gains, seconds=seconds)
+
+
+def equalizer():
+    ours, theirs = medians(engine(THIRDS), lsp_graphic(1))
     report("third-octave / LSP FIR equalizer, mean", ours["ns"], theirs["ns"], "ns", 0.6)
     report("  99.9th percentile callback", ours["p999_us"], theirs["p999_us"], "us", 0.25)
     report("  latency", ours["latency"], theirs["latency"], "samples", 0.36)
+
+
+def monitor():
+    ours, theirs = medians(engine(MONITOR), lsp_graphic(0, seconds=6))
+    report("monitor / LSP IIR equalizer, mean", ours["ns"], theirs["ns"], "ns", 0.15)
+    report("  99.9th percentile callback", ours["p999_us"], theirs["p999_us"], "us", 0.5)
+    for band, result in zip((3, 18), medians(*(dragged(MONITOR, band, 4) for band in (3, 18)))):
+        report(f"  band {band} dragged: p99.9 / the period", result["p999_us"], PERIOD_US, "us", 0.3)
+    run_script("moving_sound.py")
+
+
+def bells(count):
+    lines = "/filter/{0}/type bell\n/filter/{0}/frequency {1:.0f}\n/filter/{0}/gain {2}\n/filter/{0}/q 2\n"
+    return "".join(lines.format(n + 1, 40 * 400 ** (n / count), 3 - 6 * (n % 2)) for n in range(count))
+
+
+def filters():
+    controls = [
+        f"{key}_{n}={value}"
+        for n in range(10)
+        for key, value in {"ft": 1, "fm": 6, "f": 40 * 400 ** (n / 10), "g": (1.4, 0.7)[n % 2], "q": 2}.items()
+    ]
+    many = bells(64) + "/curve/points 20 3 1000 0 20000 -3\n"
+    peer = lsp("para_equalizer_x16_stereo", "mode=0", "fft=0", *controls)
+    ours, bands, theirs = medians(engine(many), engine(THIRDS), peer)
+    report("64 filters and a curve / 31 bands alone", ours["ns"], bands["ns"], "ns", 1)
+    report("  / LSP's ten IIR bells", ours["ns"], theirs["ns"], "ns", 0.7)
+    sweep = "".join(f"{leg} /ramp /filter/1/frequency {(10000, 100)[leg % 2]} 1\n" for leg in range(6))
+    for name, lines in (("linear phase", ""), ("monitor", MONITOR)):
+        (swept,) = medians(engine(lines + many + sweep, seconds=6))
+        report(f"  one of them swept, {name}: p99.9 / the period", swept["p999_us"], PERIOD_US, "us", 0.3)
+
+
+def compressor():
+    bands = [f"{key}_{n}={value}" for n in range(8) for key, value in {"cr": 4, "al": 0.02}.items()]
+    peer = lsp(
+        "mb_compressor_stereo",
+        "mode=1",
+        "flt=0",
+        *(f"cbe_{n}=1" for n in range(1, 8)),
+        *bands,
+        *NO_ANALYZERS,
+        seconds=4,
+    )
+    gate_alone = EIGHT_BANDS + "/gate/enable 1\n/band/*/threshold -30\n"
+    ours, theirs, gated, both, causal = medians(
+        engine(EIGHT_BANDS + COMPRESSOR),
+        peer,
+        engine(gate_alone),
+        engine(gate_alone + COMPRESSOR),
+        engine("/engine/phase minimum\n" + EIGHT_BANDS + COMPRESSOR, seconds=6),
+    )
+    report("8 compressed bands / LSP multiband compressor", ours["ns"], theirs["ns"], "ns", 0.1)
+    report("  the same in minimum phase", causal["ns"], theirs["ns"], "ns", None)
+    report("gate and compressor / gate alone", both["ns"], gated["ns"], "ns", 1.3)
 
 
 def ramping(leg_seconds, with_edge):
@@ -137,7 +199,7 @@ def drags():
     cases = {"64 channels": (THIRDS, {"channels": 64}), "8 splits, 65535 taps": (LONG + THIRDS, {"splits": 8})}
     for name, (script, options) in (cases | {"gate on, 65535 taps": (LONG + THIRDS + GATE, {})}).items():
         worst_us = max(result["p999_us"] for result in medians(*(dragged(script, band, **options) for band in (3, 18))))
-        report(f"p99.9 dragged / period: {name}", worst_us, 64 / RATE * 1e6, "us", 0.5)
+        report(f"p99.9 dragged / period: {name}", worst_us, PERIOD_US, "us", 0.5)
 
 
 def cost():
@@ -164,6 +226,11 @@ def cost():
         (8, 0, 512, wiener + "/gate/link 0\n"),
         (8, 0, 64, "/engine/taps 511\n/engine/hop 1\n"),
         (8, 4, 64, "/preset/load moorer4\n/band/*/threshold -25\n"),
+        (2, 0, 64, LONG + "/engine/phase minimum\n"),
+        (8, 0, 128, "/engine/phase mixed\n"),
+        (2, 3, 64, LONG + "/engine/phase minimum\n/crossover/slope lr24\n/crossover/edges 250 2500\n"),
+        (2, 0, 64, "/engine/phase minimum\n" + COMPRESSOR),
+        (2, 0, 64, bells(10) + COMPRESSOR),
         (1, 0, 256, "/engine/taps 255\n/engine/hop 1\n" + GATE),
     ]
     factors = []
@@ -224,7 +291,7 @@ def denoise():
 def long_filter():
     long, short = medians(engine("/engine/taps 65535\n" + THIRDS), engine(THIRDS))
     report("65535 taps / 8191 taps", long["ns"], short["ns"], "ns", 3)
-    report("  longest callback / the period", long["max_us"], 64 / RATE * 1e6, "us", 0.15)
+    report("  longest callback / the period", long["max_us"], PERIOD_US, "us", 0.15)
 
 
 def channels():
@@ -274,7 +341,7 @@ def pings():
 
 def main():
     rows = [equalizer, drags, ramps, cost, gate, splits, speakers, denoise, long_filter, channels, files, scripts]
-    rows += [file_commands, daemon, pings]
+    rows += [monitor, filters, compressor, file_commands, daemon, pings]
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
         os.environ["XDG_STATE_HOME"] = os.environ["XDG_CACHE_HOME"] = folder

@@ -41,6 +41,8 @@ struct Geometry {
     }
     /// Changes are taken up once in each block: a hop, or a few samples where there are no frames.
     std::size_t block() const { return hop == 1 ? 32 : isCausal() ? std::min<std::size_t>(hop, 64) : hop; }
+    /// Sound that starts a multiple of this later is treated in just the same way.
+    std::size_t cycle() const { return std::max(block(), hop); }
     bool operator==(const Geometry&) const = default;
 };
 

@@ -159,9 +159,9 @@ void startScript(ControlState& state, const ChangeContext& context, std::optiona
     const bool keepsLatency = geometry == Geometry(state.settings, context.format);
     const double leadSeconds = (keepsLatency ? kScriptLeadSeconds : kNewLatencyLeadSeconds) +
                                (trial.settings == state.settings ? 0 : trial.settings.fadeMs / 1000);
-    const auto block = static_cast<Frame>(geometry.block());
+    const auto cycle = static_cast<Frame>(geometry.cycle());
     const Frame earliest = context.frame + static_cast<Frame>(leadSeconds * context.format.rateHz);
-    playback.startFrame = inputFrame.value_or((earliest / block + 1) * block);
+    playback.startFrame = inputFrame.value_or((earliest / cycle + 1) * cycle);
 
     scripted.frame = playback.startFrame + static_cast<Frame>(geometry.filterLatency());
     applyLines(state, script, script.untimed, scripted);

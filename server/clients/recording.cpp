@@ -23,7 +23,7 @@ constexpr double kNegligibleFadeSeconds = 0.05;
 constexpr Frame kStraightPartsOfSmoothRamp = 256;
 
 Frame recordingStart(const Controller& controller, Frame now) {
-    const auto hop = static_cast<Frame>(controller.geometry().block());
+    const auto hop = static_cast<Frame>(controller.geometry().cycle());
     const Frame heard = now - static_cast<Frame>(controller.geometry().filterLatency());
     return heard - (heard % hop + hop) % hop;
 }

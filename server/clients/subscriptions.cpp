@@ -11,6 +11,13 @@ constexpr const char* kPinnedPattern = "";
 /// A subscription that had nothing to send is looked at again this soon, so that a lone change goes out at once.
 constexpr Seconds kQuietRecheck{0.005};
 
+constexpr Seconds kStillForPlots{0.5};
+
+bool isPlot(const Parameter& row) {
+    return row.role == Role::reading && (row.address.ends_with("/response") || row.address.ends_with("/phase") ||
+                                         row.address == "/engine/linear-above");
+}
+
 /// A set value comes back rounded to a float, and a fader by way of decibels.
 bool isValueAsked(const Argument& asked, const Argument& value) {
     const auto* wanted = std::get_if<double>(&asked);
@@ -30,14 +37,11 @@ void Subscriptions::add(const std::string& pattern, double perSecond, Instant no
 void Subscriptions::pin(Instant now) {
     const AddressBook& book = cache_.book();
     std::vector<Id> ids = book.select("/");
-    std::erase_if(ids, [&](Id id) {
-        const Parameter& row = *book.entries[id].target.parameter;
-        // These are long or take a design, and no control shows them.
-        const bool isPlot =
-            row.role == Role::reading && (row.address.starts_with("/channel/") || row.address == "/layout/phase");
-        return isPlot || !ValueCache::followsSettings(row);
-    });
-    insert(kPinnedPattern, ids, kDefaultFeedbackPerSecond, now);
+    std::erase_if(ids, [&](Id id) { return !ValueCache::followsSettings(*book.entries[id].target.parameter); });
+    const auto plots =
+        std::ranges::stable_partition(ids, [&](Id id) { return !isPlot(*book.entries[id].target.parameter); });
+    insert(kPinnedPattern, {ids.begin(), plots.begin()}, kDefaultFeedbackPerSecond, now);
+    byPattern_[kPinnedPattern].plots.assign(plots.begin(), plots.end());
 }
 
 void Subscriptions::insert(const std::string& pattern, std::span<const Id> ids, double perSecond, Instant now) {
@@ -112,6 +116,9 @@ void Subscriptions::deliver(Subscription& subscription, Instant now) {
     bool sent = false;
     if (std::exchange(subscription.settingsRound, cache_.settingsRound()) != cache_.settingsRound()) {
         for (const Id id : subscription.settings) sent = sendIfNew(id, subscription) || sent;
+        subscription.changedAt = now;
+    } else if (now - subscription.changedAt >= kStillForPlots) {
+        for (const Id id : subscription.plots) sent = sendIfNew(id, subscription) || sent;
     }
     for (const Id id : subscription.others) sent = sendIfNew(id, subscription) || sent;
     if (sent) subscription.lastSent = now;

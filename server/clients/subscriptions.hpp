@@ -13,7 +13,7 @@ namespace bandsplit {
 inline constexpr double kDefaultFeedbackPerSecond = 30;
 inline constexpr double kSlowestFeedbackPerSecond = 0.1;
 inline constexpr double kFastestFeedbackPerSecond = 100;
-/// Over one client's subscriptions. Room for every address three times.
+/// Over one client's subscriptions. Room for every address, even with 64 channels.
 inline constexpr std::size_t kMaxSubscribedAddresses = 131072;
 
 /// What one client has subscribed to, and which values it has. Only the newest value of an address is ever sent.
@@ -24,7 +24,8 @@ public:
 
     /// Sends the present values. The same pattern again replaces the subscription. Throws Refusal.
     void add(const std::string& pattern, double perSecond, Instant now);
-    /// Everything that follows from the settings, under a name that no client can remove.
+    /// Everything that follows from the settings, under a name that no client can remove. Responses wait until the
+    /// settings stand still, as they are long or take a design.
     void pin(Instant now);
     /// Whether there was one of that pattern.
     bool remove(const std::string& pattern);
@@ -46,6 +47,8 @@ private:
         std::uint64_t settingsRound = 0;
         Instant due;
         Instant lastSent;
+        std::vector<Id> plots;  // sent only once the settings have stood still
+        Instant changedAt;
 
         std::size_t size() const { return settings.size() + others.size(); }
     };

@@ -13,6 +13,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[2]
 COPY = ROOT / "build-planted"
 PROGRAMS = ["test_engine", "test_engine_live", "test_engine_dynamics", "test_engine_noise", "test_protocol"]
+PROGRAMS += ["test_protocol_response"]
 
 # A name, a file in engine/, a regular expression that matches once in it, and what takes its place.
 FAULTS = [
@@ -24,9 +25,9 @@ FAULTS = [
     ),
     (
         "every channel gets channel 1's gate",
-        "live/detail/frame_voice.cpp",
-        r"gains\(slot_, group\)",
-        "gains(slot_, 0 * group)",
+        "live/detail/frame_voice.hpp",
+        r"groups\[group\]",
+        "groups[0 * group]",
     ),
     (
         "the gate's state is dropped at a change",
@@ -35,6 +36,24 @@ FAULTS = [
         "takesOver = false && predecessor",
     ),
     ("the same in the direct form", "live/direct_core.cpp", r"if \(past != nullptr\) \{", "if (false) {"),
+    ("a plain cross-fade of phases", "live/detail/causal_paths.cpp", r"kMostSteps = 6", "kMostSteps = 1"),
+    ("a sweep has corners", "live/mixer.cpp", r"kRoundingSeconds = 0.002", "kRoundingSeconds = 0"),
+    ("a low-pass lacks its lag", "response/detail/causal_crossover.cpp", r"lag < 1e-3", "true"),
+    (
+        "no zero is exact",
+        "response/detail/response_grid.cpp",
+        r"kHighestZeroOverRate = 0.45",
+        "kHighestZeroOverRate = 0",
+    ),
+    ("causal dynamics start with no past", "convolve/detail/causal_convolver.cpp", r"push\(signal, level, row\)", ""),
+    ("the compressor's state is dropped", "dynamics/detail/compressor.cpp", r"!old.hasStepped", "true"),
+    (
+        "the compressor lets go early",
+        "dynamics/detail/compressor.cpp",
+        r"powers\(index\), holdHops",
+        "powers(index), 0 * holdHops",
+    ),
+    ("the smooth shape has no blur", "response/detail/response_grid.cpp", r"share\[bin\] > 0", "false"),
     ("a dragged value has corners", "live/detail/moving_value.cpp", r"move.coastSpeed = ", "move.coastSpeed = 0 * "),
     (
         "a value coasts past its targets",

@@ -1,5 +1,7 @@
 """The recipe of docs/netjack.md, with both machines played by this one on loopback."""
 
+import subprocess
+
 import numpy as np
 import pytest
 
@@ -19,6 +21,8 @@ def rack(jack, tmp_path):
     finally:
         try:
             jack.run("jack_unload", "netmanager")  # a synchronous master would wait 20 s for a slave that has left
+        except subprocess.TimeoutExpired:
+            jack.kill()  # jackd can hang in that
         finally:
             server.close()
 

@@ -21,7 +21,7 @@ SCRIPT = """
 LATENCY = 4351
 
 
-def error_against_render(bandsplit, folder, rig, start, frames, script):
+def error_against_render(bandsplit, folder, rig, start, frames, script, latency=LATENCY):
     """In dB. `render` has heard nothing before its start, so the first filter length is left out."""
     played, heard = rig.read(start, start + frames)
     soundfile.write(folder / "in.wav", played, 48000, "FLOAT")
@@ -29,7 +29,7 @@ def error_against_render(bandsplit, folder, rig, start, frames, script):
     bandsplit("render", "in.wav", "out.wav", "--script", "moves.txt", "--keep-latency")
     rendered = soundfile.read(folder / "out.wav", frames, dtype="float32")[0]
     settled = slice(2 * LATENCY, None)
-    assert peak_db(heard[settled] - played[LATENCY:-LATENCY]) > -20, "the script did nothing"
+    assert peak_db(heard[settled] - played[2 * LATENCY - latency : frames - latency]) > -20, "the script did nothing"
     return peak_db((heard - rendered)[settled])
 
 
@@ -47,6 +47,38 @@ def test_a_live_script_equals_render(jack, start_daemon, start_rig, bandsplit, t
     if freewheel:
         jack.run("jack_freewheel", "n")
     assert error_against_render(bandsplit, tmp_path, rig, start, 84000, SCRIPT) < -120
+
+
+@pytest.mark.parametrize("phase, latency", [("linear", LATENCY), ("minimum", 0), ("mixed", 960)])
+def test_so_does_one_with_filters_and_the_compressor_in_each_phase(
+    jack, start_daemon, start_rig, bandsplit, tmp_path, phase, latency
+):
+    script = (
+        f"""
+    /engine/phase {phase}
+    /filter/1/type bell
+    /filter/1/gain 9
+    /comp/enable 1
+    /band/*/comp/release 10
+    /band/*/comp/threshold -30
+    /band/8/comp/ratio 3
+    0.4 /band/6/gain -24
+    0.5 /ramp /filter/1/frequency 4000 0.3
+    0.9 /channel/2/band/7/gain 5
+    1.0 /ramp /band/8/comp/threshold -20 0.1
+    """
+        + SCRIPT
+    )
+    jack.start(period=100)
+    daemon = start_daemon("--set", f"/engine/phase {phase}")
+    daemon.osc.set("/script/load", script)
+    rig = start_rig(daemon, noise())
+    jack.run("jack_freewheel", "y")  # so that no design is late, however busy the machine is
+    daemon.osc.set("/script/play")
+    start = rig.position_of(daemon.osc.get("/script/start-frame"))
+    rig.wait_for(start + 84000)
+    jack.run("jack_freewheel", "n")
+    assert error_against_render(bandsplit, tmp_path, rig, start, 84000, script, latency) < -110
 
 
 def test_a_recorded_script_renders_its_moves_where_they_were_heard(start_daemon, start_rig, bandsplit, tmp_path):

@@ -125,6 +125,18 @@ TEST_F(DispatcherTest, FeedbackIsCoalescedAndEndsOnTheLastValue) {
     EXPECT_EQ(lines.back(), "/master/gain -30");
 }
 
+TEST_F(DispatcherTest, PinnedFeedbackSendsTheResponseOnlyOnceAFaderRests) {
+    ann.client.pinFeedback();
+    play(1);
+    EXPECT_THAT(ann.take(), Contains(StartsWith("/layout/response")));
+    bob.say("/ramp /band/6/gain -9 1");
+    play(1);
+    EXPECT_THAT(ann.take(),
+                AllOf(Contains(StartsWith("/band/6/gain")), testing::Not(Contains(StartsWith("/layout/response")))));
+    play(1);
+    EXPECT_THAT(ann.take(), Contains(StartsWith("/layout/response")).Times(1));
+}
+
 TEST_F(DispatcherTest, ASubscriptionFollowsBandsThatComeAndGo) {
     EXPECT_THAT(ann.say("/subscribe /band/20/gain"), IsEmpty());
     for (int round = 0; round < 2; ++round) {
@@ -139,8 +151,8 @@ TEST_F(DispatcherTest, ASubscriptionFollowsBandsThatComeAndGo) {
 TEST_F(DispatcherTest, SubscriptionsHaveLimits) {
     EXPECT_THAT(ann.say("/subscribe /nothing"), isErrorAbout("/subscribe", "/nothing"));
     EXPECT_THAT(ann.say("/subscribe /master 0"), isErrorAbout("/subscribe", "rate"));
-    for (const char* line : {"/subscribe /band", "/subscribe /band/*", "/subscribe /band/*/*", "/subscribe /ban?"})
-        ann.say(line);
+    for (const char* pattern : {"/band", "/band/*", "/band/*/*", "/ban?", "/b?nd", "/?and", "/b*d", "/*d", "/b??d"})
+        ann.say(std::string("/subscribe ") + pattern);
     EXPECT_THAT(ann.say("/subscribe /ba??"), isErrorAbout("/subscribe", "at most"));
 
     std::deque<FakeClient> many;

@@ -131,6 +131,18 @@ TEST_F(RecordingTest, SaysAtOnceThatItCannotHoldALatencyAndStillPlays) {
     EXPECT_GT(peakDb(render(script, Signal(&input[0], &input[24000]))), -20);
 }
 
+TEST_F(RecordingTest, HoldsFiltersChannelsAndTheCompressorInMinimumPhase) {
+    send("/engine/phase minimum", 0.3);
+    startRecording();
+    for (const char* line :
+         {"/band/9/gain -20", "/filter/2/gain 8", "/filter/2/type bell", "/ramp /filter/2/frequency 5000 0.15",
+          "/ramp /band/9/fader 0.6 0.2", "/channel/1/band/8/gain 4", "/curve/points 1000 0 9000 -5",
+          "/layout/shape smooth", "/band/*/comp/threshold -30", "/band/*/comp/ratio 3", "/comp/enable 1",
+          "/ramp /band/10/comp/threshold -10 0.1", "/filters/clear"})
+        send(line);
+    expectTakeRendersWhatWasHeard();
+}
+
 TEST_F(RecordingTest, SaysThatItStartsWithinAFade) {
     send("/engine/fade 3000");
     send("/master/gain -20");

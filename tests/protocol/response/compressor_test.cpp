@@ -10,7 +10,7 @@ const std::array<std::string, 3> kThirdOctaves{"/preset/load eq31\n", "/preset/l
                                                "/preset/load eq31-mixed\n"};
 const std::array<std::string, 2> kOctaves{"/engine/phase linear\n", "/engine/phase minimum\n"};
 
-/// Giannoulis, Massberg and Reiss (2012), equation 4: the level that comes out.
+/// The level that comes out of a compressor with a quadratic knee.
 double compressedDb(double levelDb, double thresholdDb, double ratio, double kneeDb) {
     const double over = levelDb - thresholdDb;
     if (2 * over <= -kneeDb) return levelDb;
@@ -107,6 +107,16 @@ TEST(Compressor, TheFiltersDelayIsItsLookAhead) {
     }
 }
 
+TEST(Compressor, ItLetsGoOnlyOnceTheSoundHasPassed) {
+    Signal amplitudes(40000, 0.5F);
+    std::fill(amplitudes.begin() + 24000, amplitudes.end(), 0.01F);
+    const std::string preset = kCompressing + "/band/*/comp/release 0\n/engine/lookahead 30\n";
+    const std::vector<double> levels = levelsDbOf(renderPorts(preset, quadrature(amplitudes, 3981)));
+    const auto end = levels.begin() + static_cast<std::ptrdiff_t>(24000 + latencyOf(preset));
+    EXPECT_LT(*std::max_element(end - 4800, end - 240), -23);
+    EXPECT_NEAR(end[1500], -40, 0.1);
+}
+
 TEST(Compressor, AtRatio1OrUnderTheKneeItChangesNoSample) {
     const Signals input{noise(40000, 1), noise(40000, 2)};
     for (const char* setup : {"", "/engine/taps 32767\n", "/preset/load monitor\n", "/preset/load eq31-mixed\n",
@@ -168,6 +178,15 @@ TEST(Compressor, SwitchingItAndMovingItsValuesLeavesNoClick) {
         EXPECT_NEAR(levels.back(), -12.04, 0.01) << phase;
         EXPECT_LT(peakAbove4kHzDb(output[0]), -95) << phase;
     }
+}
+
+TEST(Compressor, SwitchedOnInMidSoundItsFilterIsRightFromTheFirstSample) {
+    const std::string preset =
+        "/engine/phase minimum\n/band/2/comp/threshold -30\n/band/2/comp/ratio 4\n/engine/fade 0\n";
+    const Signals tone = quadrature(Signal(48000, 0.5F), 63.1);
+    const Signal switched = renderPorts(preset + "0.8 /comp/enable 1", tone)[0];
+    const Signal always = renderPorts(preset + "/comp/enable 1\n/band/2/comp/release 10", tone)[0];
+    EXPECT_LT(differenceDb(std::span(switched).subspan(38400 + 256), std::span(always).subspan(38400 + 256)), -80);
 }
 
 TEST(Compressor, LinkedChannelsKeepTheirBalanceAndOthersAreIndependent) {

@@ -173,6 +173,34 @@ TEST(Phase, ARampFollowsItsLineAndAMuteEndsIt) {
     }
 }
 
+TEST(Phase, UnderAnyMixOfChangesAGainStaysWithinItsValuesAndAMuteIsSilentOneFadeLater) {
+    for (unsigned seed = 1; seed <= 24; ++seed) {
+        std::mt19937 random(seed);
+        const std::string preset =
+            std::string(seed % 2 == 0 ? "/engine/phase minimum\n" : "/engine/phase mixed\n") + "/band/2/gain 5\n";
+        std::string script = preset;
+        std::size_t at = 12000;
+        for (int step = 0; step < 40; ++step, at += random() % 3 == 0 ? random() % 60 : random() % 1500) {
+            const std::string gain = std::array{"/band/7/gain ", "/band/[5-8]/gain "}.at(random() % 2) +
+                                     std::to_string(static_cast<int>(random() % 19) - 12);
+            const std::array lines{gain, gain, "/ramp " + gain + (random() % 2 == 0 ? " 0.01" : " 0.3 smooth"),
+                                   std::string("/engine/fade ") + std::array{"0", "20", "400"}.at(random() % 3),
+                                   "/band/9/mute " + std::to_string(random() % 2)};
+            script += atSample(at) + lines.at(random() % lines.size()) + "\n";
+        }
+        script += atSample(at + 200) + "/engine/fade 20\n" + atSample(at + 200) + "/band/7/mute 1\n";
+        const Signals tone = quadrature(Signal(at + 6000, 1), 1995);
+        const Signals output = renderPorts(script, tone);
+        EXPECT_EQ(renderPorts(script, tone, {.period = 53}), output);
+        const std::vector<double> levels = levelsDbOf(output);
+        const auto muted = levels.begin() + static_cast<std::ptrdiff_t>(at + 200 + latencyOf(preset));
+        const auto [lowest, highest] = std::minmax_element(levels.begin() + 11000, muted);
+        EXPECT_GT(*lowest, -13) << seed;
+        EXPECT_LT(*highest, 6.01) << seed;
+        EXPECT_LT(*std::max_element(muted + 961, levels.end()), -75) << seed;
+    }
+}
+
 TEST(Phase, ARampGoesOnThroughAChangeOfShape) {
     const std::string script = "0.2 /ramp /band/6/gain -18 1.8\n0.8 /layout/shape smooth\n1.4 /layout/shape flat";
     const std::vector<double> levels = levelsDbOf(renderPorts(script, quadrature(Signal(104000, 1), 1000)));

@@ -16,8 +16,9 @@ namespace {
 /// Lets a number be typed as in a script, such as 2k, 500ms or -6dB. A flag has the same unit in every command.
 void acceptUnits(CLI::Option& option, const std::string& flag) {
     static const std::map<std::string, std::string> kUnits{
-        {"--fmin", "Hz"},   {"--fmax", "Hz"},   {"--rate", "Hz"},   {"--hop", "ms"},        {"--max-window", "ms"},
-        {"--plot-at", "s"}, {"--seconds", "s"}, {"--timeout", "s"}, {"--plot-top", "dBFS"}, {"--plot-range", "dB"}};
+        {"--fmin", "Hz"},       {"--fmax", "Hz"},       {"--rate", "Hz"},     {"--hop", "ms"},
+        {"--max-window", "ms"}, {"--plot-at", "s"},     {"--seconds", "s"},   {"--timeout", "s"},
+        {"--plot-top", "dBFS"}, {"--plot-range", "dB"}, {"--max-boost", "dB"}};
     if (!kUnits.contains(flag)) return;
     option.transform([unit = kUnits.at(flag)](const std::string& word) {
         if (double plain = 0; CLI::detail::lexical_cast(word, plain)) return word;

@@ -3,6 +3,7 @@
 #include "clients/cli/analyze/analyze.hpp"
 #include "clients/cli/command.hpp"
 #include "clients/cli/design_command.hpp"
+#include "clients/cli/import/import_command.hpp"
 #include "clients/cli/remote/commands.hpp"
 #include "clients/cli/render/render_command.hpp"
 #include "clients/cli/split/commands.hpp"
@@ -25,6 +26,7 @@ int main(int argc, char** argv) {
             presetCommand(),
             playCommand(),
             recordCommand(),
+            importCommand(),
             renderCommand(),
             designCommand(),
             splitCommand(),

@@ -12,8 +12,6 @@
 namespace bandsplit {
 namespace {
 
-constexpr std::size_t kMaxWholeFileMegabytes = 256;
-
 /// Returns errno, or 0. Some file systems cannot sync, and say so with EINVAL.
 int syncAndClose(int descriptor) {
     const int cause = fsync(descriptor) == 0 || errno == EINVAL ? 0 : errno;
@@ -31,7 +29,7 @@ int renameToNewName(const char* from, const char* to) noexcept {
 
 }  // namespace
 
-std::string readWholeFile(const std::filesystem::path& path) {
+std::string readWholeFile(const std::filesystem::path& path, std::size_t maxMegabytes) {
     const auto cannotRead = [&](const std::string& cause) {
         return std::runtime_error("cannot read " + path.string() + ": " + cause);
     };
@@ -42,8 +40,8 @@ std::string readWholeFile(const std::filesystem::path& path) {
     while (std::feof(file.get()) == 0) {
         bytes.append(chunk.data(), std::fread(chunk.data(), 1, chunk.size(), file.get()));
         if (std::ferror(file.get()) != 0) throw cannotRead(std::strerror(errno));
-        if (bytes.size() > kMaxWholeFileMegabytes << 20U)
-            throw cannotRead("it is larger than " + std::to_string(kMaxWholeFileMegabytes) + " MB");
+        if (bytes.size() > maxMegabytes << 20U)
+            throw cannotRead("it is larger than " + std::to_string(maxMegabytes) + " MB");
     }
     return bytes;
 }

@@ -7,8 +7,8 @@
 // Reading a file whole, and the steps of replacing one whole. All of these wait for the disk.
 namespace bandsplit {
 
-/// The bytes of a file of up to 256 MB. Throws std::runtime_error with the path and the cause.
-std::string readWholeFile(const std::filesystem::path& path);
+/// The bytes of a file of up to that size. Throws std::runtime_error with the path and the cause.
+std::string readWholeFile(const std::filesystem::path& path, std::size_t maxMegabytes = 256);
 
 /// Returns errno, or 0 once every byte is written.
 int writeAllBytes(int descriptor, std::string_view bytes);

@@ -25,6 +25,8 @@ std::vector<Parameter> hostParameters() {
         hostCommand("/preset/rename", "name name", "Renames a saved preset. A name with spaces needs quotes."),
         hostCommand("/preset/show", "name", "Answers with the preset's text."),
         hostReading("/preset/list", Type::texts, "", "The names of the built-in and saved presets."),
+        hostCommand("/import/text", "text [flag...]",
+                    "Imports an equalizer's file, given as a string or blob, as one change. Answers with the report."),
         hostReading("/meter/input", Type::numbers, "dBFS", "Each input channel's peak level."),
         hostReading("/meter/output", Type::numbers, "dBFS", "Each output channel's peak level."),
         hostReading("/meter/splits", Type::numbers, "dBFS", "Each connected split's peak level, over its channels."),

@@ -118,6 +118,11 @@ struct ArgumentText {
 
 }  // namespace
 
+std::string_view trimmed(std::string_view text) {
+    const std::size_t first = text.find_first_not_of(" \t");
+    return first == std::string_view::npos ? "" : text.substr(first, text.find_last_not_of(" \t") - first + 1);
+}
+
 std::optional<Line> parseLine(std::string_view text) {
     Arguments tokens = splitTokens(text);
     if (tokens.empty()) return std::nullopt;

@@ -17,6 +17,9 @@ struct Line {
     Message message;
 };
 
+/// Without the spaces and tabs at its ends.
+std::string_view trimmed(std::string_view text);
+
 /// Nothing for a blank line or a comment. A closing `;` is dropped. Throws std::invalid_argument with the cause.
 std::optional<Line> parseLine(std::string_view text);
 

@@ -12,11 +12,6 @@
 namespace bandsplit {
 namespace {
 
-std::string_view trimmed(std::string_view text) {
-    const std::size_t first = text.find_first_not_of(" \t");
-    return first == std::string_view::npos ? "" : text.substr(first, text.find_last_not_of(" \t") - first + 1);
-}
-
 void checkVersionLine(std::string_view comment) {
     const std::string text = lowerCase(comment);
     if (!text.starts_with(kVersionMark)) return;

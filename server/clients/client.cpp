@@ -137,8 +137,11 @@ void Client::receive(Bundle bundle) {
 void Client::resume() {
     if (unfinished_) {
         if (unfinished_->workedOut.wait_for(Seconds(0)) != std::future_status::ready) return;
-        const Unfinished done = *std::exchange(unfinished_, std::nullopt);
-        refuseOnFailure(*this, done.address, [&] { dispatcher->controller.finish(*done.change); });
+        Unfinished done = *std::exchange(unfinished_, std::nullopt);
+        refuseOnFailure(*this, done.address, [&] {
+            done.workedOut.get();
+            done.finish();
+        });
         dispatcher->spreadOutcomes();
         dispatcher->host.wake();
     }
@@ -170,18 +173,21 @@ void Client::handle(Bundle bundle) {
     if (!changes.empty()) {
         refuseOnFailure(*this, std::string(changes.front().address), [&] { change(std::move(changes), bundle.time); });
     }
-    if (unfinished_ && !requests.empty()) {
-        Bundle& later = waiting_.emplace_front();
-        for (auto& request : requests) later.messages.push_back(std::move(request.second));
-        waitingBytes_ += bytesOf(later.messages) + sizeof(Bundle);
-        return;
-    }
-    for (const auto& request : requests) {
+    auto request = requests.begin();
+    for (; request != requests.end() && !unfinished_; ++request) {
         if (outbox.hasDropped()) return;
-        const Message& message = request.second;
+        const Message& message = request->second;
         refuseOnFailure(*this, message.address,
-                        [&] { request.first == Handling::read ? answerRead(message.address) : runCommand(message); });
+                        [&] { request->first == Handling::read ? answerRead(message.address) : runCommand(message); });
     }
+    if (request == requests.end()) return;
+    Bundle& later = waiting_.emplace_front();
+    for (; request != requests.end(); ++request) later.messages.push_back(std::move(request->second));
+    waitingBytes_ += bytesOf(later.messages) + sizeof(Bundle);
+}
+
+void Client::workOut(std::string address, std::function<void()> work, std::function<void()> finish) {
+    unfinished_ = {dispatcher->workOut(std::move(work)), std::move(finish), std::move(address)};
 }
 
 void Client::change(std::vector<Message> messages, Timetag time) {
@@ -190,7 +196,8 @@ void Client::change(std::vector<Message> messages, Timetag time) {
     const std::shared_ptr<SlowChange> slow =
         time == kImmediately ? controller.apply(std::move(messages), id)
                              : controller.schedule(std::move(messages), dispatcher->host.frameAt(time), id);
-    if (slow) unfinished_ = {slow, dispatcher->workOut(slow), std::move(address)};
+    if (slow)
+        workOut(std::move(address), [slow] { slow->workOut(); }, [&controller, slow] { controller.finish(*slow); });
     dispatcher->spreadOutcomes();
 }
 

@@ -51,6 +51,8 @@ public:
     void record(const Outcome& outcome);
     /// Sends what has become due.
     void serve(Instant now);
+    /// Runs `work` on another thread, and then `finish` on this one. What either throws is refused at `address`.
+    void workOut(std::string address, std::function<void()> work, std::function<void()> finish);
 
     Dispatcher* dispatcher;  // null once that is gone
     Peer& peer;
@@ -65,8 +67,8 @@ public:
 private:
     /// A change that another thread is working out. All that the client sends after it waits, and so keeps its order.
     struct Unfinished {
-        std::shared_ptr<SlowChange> change;
         std::future<void> workedOut;
+        std::function<void()> finish;
         std::string address;
     };
 

@@ -116,6 +116,7 @@ void Client::runCommand(const Message& message) {
         {"/preset/delete", deletePresetCommand},
         {"/preset/rename", renamePresetCommand},
         {"/preset/show", showPresetCommand},
+        {"/import/text", importTextCommand},
         {"/record/enable", recordCommand},
         {"/midi/learn", learnMidiCommand},
     };

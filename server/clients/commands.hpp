@@ -12,5 +12,6 @@ void deletePresetCommand(Client& client, const Message& message);
 void renamePresetCommand(Client& client, const Message& message);
 void showPresetCommand(Client& client, const Message& message);
 void learnMidiCommand(Client& client, const Message& message);
+void importTextCommand(Client& client, const Message& message);
 
 }  // namespace bandsplit

@@ -44,14 +44,12 @@ void Dispatcher::advance() {
     spreadOutcomes();
 }
 
-std::future<void> Dispatcher::workOut(std::shared_ptr<SlowChange> change) {
+std::future<void> Dispatcher::workOut(std::function<void()> work) {
     if (!slowWork_) slowWork_.emplace("slow-changes");
-    const auto done = std::make_shared<std::promise<void>>();
-    slowWork_->post([change = std::move(change), done] {
-        change->workOut();
-        done->set_value();
-    });
-    return done->get_future();
+    const auto task = std::make_shared<std::packaged_task<void()>>(std::move(work));
+    std::future<void> done = task->get_future();
+    slowWork_->post([task] { (*task)(); });
+    return done;
 }
 
 void Dispatcher::releaseScripts() {

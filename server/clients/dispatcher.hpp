@@ -40,8 +40,10 @@ public:
     void spreadOutcomes();
     /// The Controller's present.
     Frame present() const { return present_; }
-    /// Has the change worked out on another thread. The future is ready when it is.
-    std::future<void> workOut(std::shared_ptr<SlowChange> change);
+    /// Runs the work on another thread. The future is ready when it is done, and holds what it threw.
+    std::future<void> workOut(std::function<void()> work);
+    /// How much of that is running or waiting.
+    std::size_t unfinishedWork() const { return slowWork_ ? slowWork_->unfinished() : 0; }
     /// Whether the Engine has stood still for so long that nothing should wait for it.
     bool audioHasStalled() const;
 

@@ -98,9 +98,11 @@ void DaemonConnection::failUnanswered() const {
     throw std::runtime_error("no answer from " + flags_.name() + " in " + numberText(flags_.timeoutSeconds) + " s");
 }
 
-void DaemonConnection::send(const Message& message) {
+void DaemonConnection::send(const Message& message) { sendPacket(encodeMessage(message)); }
+
+void DaemonConnection::sendPacket(std::string_view packet) {
     std::string bytes;
-    appendFramed(bytes, Framing::length, encodeMessage(message));
+    appendFramed(bytes, Framing::length, packet);
     for (std::string_view left = bytes; !left.empty();) {
         const ssize_t sent = ::send(socket_, left.data(), left.size(), MSG_NOSIGNAL);
         if (sent >= 0) {
@@ -182,6 +184,11 @@ std::vector<Message> DaemonConnection::exchange(std::span<const Message> message
     send({"/sync", {++syncs_}});
     if (auto replies = repliesBefore({"/synced", {syncs_}}, flags_.timeoutSeconds)) return std::move(*replies);
     failUnanswered();
+}
+
+void DaemonConnection::applyAsOneChange(std::span<const Message> messages) {
+    sendPacket(encodeBundle(kImmediately, messages));
+    exchange(std::span<const Message>());
 }
 
 std::vector<Message> DaemonConnection::read(std::span<const Message> messages) {

@@ -42,6 +42,8 @@ public:
     /// Sends the messages, waits until they have taken effect, and returns all that came meanwhile.
     std::vector<Message> exchange(std::span<const Message> messages);
     std::vector<Message> exchange(const Message& message) { return exchange({&message, 1}); }
+    /// The same in one bundle, so that the daemon takes all of them or none.
+    void applyAsOneChange(std::span<const Message> messages);
     /// Sends messages that change nothing, and returns the replies. Unlike exchange(), it does not wait for the audio.
     std::vector<Message> read(std::span<const Message> messages);
     /// False if JACK has not run the daemon within `seconds`. Nothing else can be asked after that.
@@ -55,6 +57,7 @@ public:
 
 private:
     void send(const Message& message);
+    void sendPacket(std::string_view packet);
     std::optional<std::vector<Message>> repliesBefore(const Message& last, double seconds);
     std::optional<Message> nextMessage(Deadline deadline, int waker);
     void readAvailable();

@@ -1,0 +1,9 @@
+#pragma once
+
+#include "clients/cli/command.hpp"
+
+namespace bandsplit {
+
+Command importCommand();
+
+}  // namespace bandsplit

@@ -1,0 +1,20 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "protocol/import/source.hpp"
+
+// How the lines of a table fall into cells.
+namespace bandsplit::importing {
+
+enum class Separator { semicolon, bar, tab, commaAndSpace, space, comma };
+
+/// The one that most of the lines with numbers have.
+Separator separatorOf(const Source& source);
+
+/// Trimmed and without quotes. With spaces as the separator, a unit stays with the cell before it.
+std::vector<std::string> cellsOf(std::string_view line, Separator separator);
+
+}  // namespace bandsplit::importing

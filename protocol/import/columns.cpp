@@ -1,0 +1,72 @@
+#include "protocol/import/columns.hpp"
+
+#include <algorithm>
+
+#include "engine/support/text.hpp"
+#include "protocol/import/numbers.hpp"
+
+namespace bandsplit::importing {
+namespace {
+
+constexpr std::string_view kFrequencyWords = "frequency freq freq. frequenz hz khz f";
+constexpr std::string_view kGainWords = "equalization equalisation gain gains correction eq";
+constexpr std::string_view kMeasurementWords = "raw spl magnitude";
+
+/// Whether the name has one of the words, as "spl(db)" has "spl".
+bool isNamed(std::string_view name, std::string_view words) {
+    const std::vector<std::string_view> parts = wordsOf(name, " ()[]/*#");
+    return std::ranges::any_of(wordsOf(words), [&](std::string_view word) { return std::ranges::count(parts, word); });
+}
+
+std::optional<std::size_t> columnNamed(const std::vector<std::string>& names, std::string_view words) {
+    const auto found = std::ranges::find_if(names, [&](const std::string& name) { return isNamed(name, words); });
+    return found != names.end() ? std::optional<std::size_t>(found - names.begin()) : std::nullopt;
+}
+
+}  // namespace
+
+std::optional<Heading> headingIn(std::string_view line, Separator separator) {
+    const std::string text = lowerCase(line.substr(std::min(line.find_first_not_of("*# "), line.size())));
+    for (const Separator tried : {separator, Separator::comma, Separator::space}) {
+        std::vector<std::string> names = cellsOf(text, tried);
+        const auto isNumber = [](const std::string& name) { return numberLength(name) > 0; };
+        if (names.size() >= 2 && std::ranges::none_of(names, isNumber) && columnNamed(names, kFrequencyWords))
+            return Heading{std::move(names), tried == Separator::space};
+    }
+    return std::nullopt;
+}
+
+Columns::Columns(const std::optional<Heading>& heading, const std::vector<std::string>& firstRow, TableRole role)
+    : hz(std::ranges::find_if_not(firstRow, &std::string::empty) - firstRow.begin()),
+      db(hz + 1),
+      count(firstRow.size()) {
+    std::vector<std::string> names;
+    if (heading && (!heading->isPartedBySpaces || heading->names.size() == count)) names = heading->names;
+    if (const std::optional<std::size_t> named = columnNamed(names, kFrequencyWords); named && *named < count) {
+        count = std::max(count, names.size());
+        db = *named == hz ? hz + 1 : hz;
+        hz = *named;
+        if (isNamed(names[hz], "khz")) hzPerUnit = 1000;
+        const std::string_view preferred = role == TableRole::gains    ? kGainWords
+                                           : role == TableRole::target ? "target"
+                                                                       : "";
+        for (const std::string_view words : {preferred, kMeasurementWords, std::string_view("db level")}) {
+            const std::optional<std::size_t> level = columnNamed(names, words);
+            if (!level || *level == hz) continue;
+            db = *level;
+            break;
+        }
+    } else {
+        names.clear();
+    }
+    names.resize(count);
+    holdsGains = isNamed(names[db], kGainWords);
+    holdsMeasurement = !holdsGains && isNamed(names[db], kMeasurementWords);
+    isAutoEq = names[db] == "equalization";
+    if (isAutoEq || names[db] == "raw" || names[db] == "target") return;
+    for (std::size_t index = std::max(hz, db) + 1; index < firstRow.size() && !unused; ++index) {
+        if (names[index].empty() ? index != 2 : !isNamed(names[index], "phase")) unused = index;
+    }
+}
+
+}  // namespace bandsplit::importing

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <optional>
+
+#include "protocol/import/cells.hpp"
+#include "protocol/import/options.hpp"
+
+namespace bandsplit::importing {
+
+/// A line that names the columns of a table.
+struct Heading {
+    std::vector<std::string> names;  // in lower case
+    bool isPartedBySpaces = false;   // which may as well stand inside a name
+};
+
+/// Nothing unless the line has several names, of which one is that of the frequency.
+std::optional<Heading> headingIn(std::string_view line, Separator separator);
+
+/// Where the numbers of a table are, counted from 0.
+struct Columns {
+    /// Without a heading the frequency comes first and the level next. With one, the role chooses among the names.
+    Columns(const std::optional<Heading>& heading, const std::vector<std::string>& firstRow, TableRole role);
+
+    std::size_t hz;
+    std::size_t db;
+    std::size_t count;
+    /// One that is neither read nor the phase, and that the user may have meant.
+    std::optional<std::size_t> unused;
+    double hzPerUnit = 1;
+    // What the heading says of the levels.
+    bool holdsGains = false;
+    bool holdsMeasurement = false;
+    bool isAutoEq = false;
+};
+
+}  // namespace bandsplit::importing

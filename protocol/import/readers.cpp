@@ -1,0 +1,84 @@
+#include "protocol/import/readers.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+#include "protocol/import/numbers.hpp"
+#include "protocol/import/table.hpp"
+
+namespace bandsplit::importing {
+namespace {
+
+/// No equalizer has half of its points above this, and a measurement in dB SPL has.
+constexpr double kHighestMedianGainDb = 24;
+
+bool isAudioFile(std::string_view bytes) {
+    return std::ranges::any_of(std::array{"RIFF", "RF64", "FORM", "fLaC", "caff"}, [&](const char* mark) {
+        return bytes.starts_with(mark) && bytes.find('\0') != std::string_view::npos;
+    });
+}
+
+void readGainTable(const Source& source, const Destination& into) {
+    const Place place{source.name};
+    Table table = readTable(source, TableRole::gains, into.result);
+    Points byLevel = table.points;
+    const auto median = byLevel.begin() + std::ssize(byLevel) / 2;
+    std::ranges::nth_element(byLevel, median, {}, &Point::db);
+    if (median->db > kHighestMedianGainDb) {
+        table.firstRow.refuse("levels around " + roundedNumber(median->db, 0) +
+                              " dB are a measurement, not gains; --measurement makes a correction");
+    }
+    if (!table.columns.holdsGains && into.options.tableRole != TableRole::gains) {
+        table.firstRow.refuse(
+            "a table does not say what its levels are; add --measurement to correct them, or --gains to apply "
+            "them as they are");
+    }
+    if (table.columns.holdsMeasurement)
+        into.result.warn(place, "the heading is that of a measurement or a target, but --gains applies it as it is");
+    into.result.notes.push_back(
+        place.says(table.columns.isAutoEq ? "read as AutoEq's CSV" : "read as a table of gains"));
+    into.result.assumesMinimumPhase |= table.columns.isAutoEq;
+    into.result.add(std::move(table.points), place, into.channels);
+}
+
+void readByContent(const NamedBytes& file, const Destination& into) {
+    const ImportOptions& options = into.options;
+    if (isAudioFile(file.bytes) && options.files.readImpulse) {
+        into.result.notes.push_back(Place{file.name}.says("read as an impulse response"));
+        return readImpulseResponse(file.name, {}, into);
+    }
+    const Source source(file.bytes, file.name);
+    if (isAudacity(source)) return readAudacity(source, into);
+    if (!options.curve.empty()) into.result.warn({file.name}, "--curve is only for Audacity's files");
+    if (isApo(source)) return readApo(source, into);
+    if (isMiniDsp(source)) return readMiniDsp(source, into);
+    readGainTable(source, into);
+}
+
+}  // namespace
+
+Equalization readEqualization(std::span<const NamedBytes> files, const ImportOptions& options) {
+    Equalization result;
+    double highestCorrectionDb = 0;
+    for (std::size_t index = 0; index < files.size(); ++index) {
+        const NamedBytes& file = files[index];
+        if (index >= options.channels)
+            Place{file.name}.refuse("there is no channel " + std::to_string(index + 1) + " for this file");
+        const Destination into{options, files.size() == 1 ? kAllChannels : ChannelSet().set(index), result};
+        if (options.tableRole == TableRole::measurement) {
+            highestCorrectionDb = std::max(highestCorrectionDb, addCorrection({file.bytes, file.name}, into));
+        } else {
+            readByContent(file, into);
+        }
+    }
+    if (highestCorrectionDb > 0) result.add(Preamp{-std::ceil(10 * highestCorrectionDb) / 10}, {files[0].name});
+    if (files.size() == 1 && result.stages().empty()) {
+        const std::vector<std::string> warnings = result.warnings();
+        Place{files[0].name}.refuse("nothing in it can be imported as a filter, a curve or a preamp" +
+                                    (warnings.empty() ? "" : " (" + warnings.front() + ")"));
+    }
+    return result;
+}
+
+}  // namespace bandsplit::importing

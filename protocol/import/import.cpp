@@ -69,6 +69,13 @@ void reportHeadroom(Imported& imported, const AskedLevels& asked, double preampD
     }
 }
 
+std::string cureText(const Length& used, const Length& best, Phase phase) {
+    if (best.taps <= used.taps) return ", and more taps do not mend that";
+    const double addedMs = 1000.0 * (best.taps - used.taps) / 2 / kReferenceRateHz;
+    return "; --taps " + std::to_string(best.taps) + " leaves " + roundedNumber(best.error.db, 2) + " dB" +
+           (phase == Phase::linear ? ", and adds " + roundedNumber(addedMs, 0) + " ms of latency" : "");
+}
+
 std::string phaseText(Phase phase) {
     return std::string(phase == Phase::linear ? "linear" : phase == Phase::minimum ? "minimum" : "mixed") + " phase";
 }
@@ -125,16 +132,14 @@ Imported importFiles(std::span<const NamedBytes> files, ImportOptions options, c
             " (the import sets minimum phase and its taps; --keep-phase leaves both as they are)";
     } else if (equalization.assumesMinimumPhase && settings.response.phase != Phase::minimum) {
         imported.report.emplace_back(
-            "the file assumes minimum phase; in another the levels hold, but it rings otherwise");
+            "the file assumes minimum phase; in another phase it gives the same levels, but does not shorten ringing");
     }
     if (setsPhase || options.taps) imported.messages.push_back({"/engine/taps", {used.taps}});
     imported.report.push_back("worst error: " + extremeText(used.error, asked) + ", with " + counted(used.taps, "tap") +
                               " in " + phaseText(settings.response.phase));
     if (used.error.db > kAllowedErrorDb) {
         imported.warnings.push_back("the result is off by " + extremeText(used.error, asked) +
-                                    (best.taps > used.taps ? "; --taps " + std::to_string(best.taps) + " leaves " +
-                                                                 roundedNumber(best.error.db, 2) + " dB"
-                                                           : ", and no longer filter mends that"));
+                                    cureText(used, best, settings.response.phase));
     }
     if (asked.channelsDiffer() && present.response.stereo == Stereo::midSide)
         imported.warnings.emplace_back("channels 1 and 2 are mid and side now; send /engine/stereo left-right");

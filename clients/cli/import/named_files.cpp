@@ -49,6 +49,7 @@ importing::ImpulseResponse readImpulseFile(const std::string& path) {
     importing::ImpulseResponse response{static_cast<double>(reader.format().rateHz), {}};
     response.channels.assign(reader.format().channels, std::vector<float>(room));
     std::vector<float*> starts;
+    starts.reserve(response.channels.size());
     for (std::vector<float>& channel : response.channels) starts.push_back(channel.data());
     const std::size_t frames = reader.read(starts, room);
     for (std::vector<float>& channel : response.channels) channel.resize(frames);

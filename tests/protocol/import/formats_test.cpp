@@ -90,7 +90,9 @@ TEST(Audacity, PointsArePairedByTheirNumbers) {
     std::string line = "FilterCurve:";
     for (const int index : {0, 1, 10, 2, 3, 4, 5, 6, 7, 8, 9}) {
         const std::string number = std::to_string(index);
-        line += "v" + number + "=\"" + number + ",5\" f" + number + "=" + std::to_string(100 * (index + 1)) + " ";
+        line += "v" + number + "=\"";
+        line += number + ",5\" f";
+        line += number + "=" + std::to_string(100 * (index + 1)) + " ";
     }
     const Equalization read = readText("SelectAll:\n" + line + "FilterLength=\"8191\"\nNormalize:PeakLevel=\"-1\"");
     EXPECT_EQ(read.levelAt(0, 300), 2.5);

@@ -69,11 +69,14 @@ void reportHeadroom(Imported& imported, const AskedLevels& asked, double preampD
     }
 }
 
+std::string addedLatencyText(int fromTaps, int toTaps) {
+    return roundedNumber(1000.0 * (toTaps - fromTaps) / 2 / kReferenceRateHz, 0) + " ms";
+}
+
 std::string cureText(const Length& used, const Length& best, Phase phase) {
     if (best.taps <= used.taps) return ", and more taps do not mend that";
-    const double addedMs = 1000.0 * (best.taps - used.taps) / 2 / kReferenceRateHz;
     return "; --taps " + std::to_string(best.taps) + " leaves " + roundedNumber(best.error.db, 2) + " dB" +
-           (phase == Phase::linear ? ", and adds " + roundedNumber(addedMs, 0) + " ms of latency" : "");
+           (phase == Phase::linear ? ", and adds " + addedLatencyText(used.taps, best.taps) + " of latency" : "");
 }
 
 std::string phaseText(Phase phase) {
@@ -120,7 +123,9 @@ Imported importFiles(std::span<const NamedBytes> files, ImportOptions options, c
     const AskedLevels asked(equalization, format);
     const std::vector<Length> tried = tryLengths(settings, asked);
     const Length& best = bestOf(tried);
-    const Length& used = setsPhase && !options.taps ? best : tried.front();
+    const bool lengthens =
+        !options.taps && (setsPhase || (options.mayAddLatency && !options.keepPhase && best.taps > present.taps));
+    const Length& used = lengthens ? best : tried.front();
 
     Imported imported{responseMessages(settings, format), equalization.notes, equalization.warnings()};
     imported.report.push_back(contentsText(settings.response));
@@ -134,7 +139,12 @@ Imported importFiles(std::span<const NamedBytes> files, ImportOptions options, c
         imported.report.emplace_back(
             "the file assumes minimum phase; in another phase it gives the same levels, but does not shorten ringing");
     }
-    if (setsPhase || options.taps) imported.messages.push_back({"/engine/taps", {used.taps}});
+    if (lengthens && !setsPhase) {
+        imported.report.push_back("sets " + counted(used.taps, "tap") + ", which adds " +
+                                  addedLatencyText(present.taps, used.taps) +
+                                  " of latency in linear phase; --keep-phase leaves the length as it is");
+    }
+    if (lengthens || options.taps) imported.messages.push_back({"/engine/taps", {used.taps}});
     imported.report.push_back("worst error: " + extremeText(used.error, asked) + ", with " + counted(used.taps, "tap") +
                               " in " + phaseText(settings.response.phase));
     if (used.error.db > kAllowedErrorDb) {

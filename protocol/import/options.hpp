@@ -57,6 +57,8 @@ struct ImportOptions {
     /// The name or number of one among several Audacity curves.
     std::string curve;
     bool keepPhase = false;
+    /// Whether a file that assumes no phase may lengthen the filter. Not for a daemon that is playing.
+    bool mayAddLatency = false;
     std::optional<int> taps;
     FileAccess files;
 };

@@ -151,3 +151,14 @@ def test_a_refusal_names_its_cause_and_prints_no_preset(bandsplit, tmp_path, tex
         huge.truncate(1 << 30)
     done = bandsplit("import", "a.txt", *flags, fails=True)
     assert cause in done.stderr and done.stdout == ""
+
+
+def test_a_curve_with_steep_sides_gets_the_taps_that_it_needs_and_says_what_they_cost(bandsplit, tmp_path):
+    (tmp_path / "curve.txt").write_text('FilterCurve:f0="30" f1="60" f2="120" v0="-9" v1="3" v2="0"')
+    imported = bandsplit("import", "curve.txt")
+    assert re.search(r"sets \d+ taps, which adds \d+ ms of latency", imported.stderr)
+    (tmp_path / "curve.preset").write_text(imported.stdout)
+    soundfile.write(tmp_path / "in.wav", np.sin(2 * np.pi * 60 * np.arange(192000) / 48000) / 4, 48000, "FLOAT")
+    bandsplit("render", "in.wav", "out.wav", "--preset", "curve.preset")
+    assert 20 * np.log10(4 * soundfile.read(tmp_path / "out.wav")[0][90000:100000].max()) == pytest.approx(3, abs=0.1)
+    assert "/engine/taps" not in bandsplit("import", "curve.txt", "--keep-phase").stdout

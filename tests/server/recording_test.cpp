@@ -139,7 +139,7 @@ TEST_F(RecordingTest, HoldsFiltersChannelsAndTheCompressorInMinimumPhase) {
           "/ramp /band/9/fader 0.6 0.2", "/channel/1/band/8/gain 4", "/curve/points 1000 0 9000 -5",
           "/layout/shape smooth", "/band/*/comp/threshold -30", "/band/*/comp/ratio 3", "/comp/enable 1",
           "/ramp /band/10/comp/threshold -10 0.1", "/filters/clear"})
-        send(line);
+        send(line, 0.25);
     expectTakeRendersWhatWasHeard();
 }
 

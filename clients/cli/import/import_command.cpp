@@ -66,7 +66,7 @@ void readDaemonEngine(DaemonConnection& daemon, Settings& settings, StreamFormat
 }
 
 void runImport(const ImportFlags& flags) {
-    const importing::ImportOptions options = importOptionsFrom(flags);
+    importing::ImportOptions options = importOptionsFrom(flags);
     std::vector<importing::NamedBytes> files;
     files.reserve(flags.files.size());
     for (const std::string& path : flags.files) files.push_back(readFileToImport(path));
@@ -74,6 +74,7 @@ void runImport(const ImportFlags& flags) {
     Settings present;
     StreamFormat format{.channels = options.channels};
     std::optional<DaemonConnection> daemon;
+    options.mayAddLatency = !flags.applies;
     if (flags.applies) readDaemonEngine(daemon.emplace(flags.remote), present, format);
     const importing::Imported imported = importing::importFiles(files, options, present, format);
     if (daemon) {

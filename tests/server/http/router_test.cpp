@@ -50,7 +50,9 @@ TEST_F(RouterTest, TheTreeHasEveryRowOfTheTable) {
     collectLeaves(json("/"), "", leaves);
     std::size_t expected = 0;
     for (const Parameter& parameter : parameterTable())
-        expected += parameter.isPerBand() ? kMinListedBands : parameter.instances({0, 3, 2});
+        expected += parameter.isPerBand()             ? kMinListedBands
+                    : parameter.isPerChannelAndBand() ? 2 * Settings().bands.size()
+                                                      : parameter.instances({0, 3, 2});
     EXPECT_EQ(leaves.size(), expected);
 
     for (const ordered_json& leaf : leaves) {

@@ -9,7 +9,7 @@
 namespace bandsplit {
 namespace {
 
-constexpr double kAllowedError = 0.01;  // just under 0.1 dB
+constexpr double kAllowedError = 0.007;  // 0.1 dB is 0.0116, but two poles together ring for longer
 constexpr double kLowestCheckedMagnitude = 1e-3;
 /// Of the taps, for the ringing on one side. The rest is faded out.
 constexpr double kUsableShareOfLinear = 0.42;

@@ -41,7 +41,7 @@ def main() -> None:
                     for band, per_second in ((3, 60), (18, 60), (18, 1000)):
                         percent = drag_percent(daemon, band, per_second)
                         print(
-                            f"monitor: band {band} dragged at {per_second} a second: {percent:.1f}% of a core  (target 25)"
+                            f"monitor: band {band}, {per_second} steps a second: {percent:.1f}% of a core (target 25)"
                         )
                 daemon.osc.set("/filter/1/type", "bell")
                 daemon.osc.set("/filter/1/gain", 12)

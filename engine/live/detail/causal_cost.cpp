@@ -13,10 +13,10 @@ namespace {
 constexpr double kHeadTapNs = 0.03;  // for each sample
 constexpr double kExponentialNs = 1;
 /// A filter that has just been designed is in no cache of this core.
-constexpr double kColdSlowness = 2;
+constexpr double kColdSlowness = 3.5;
 /// A dragged fader keeps this many voices sounding, and starts one this often.
-constexpr double kDraggedVoices = 2;
-constexpr double kDraggedPerSecond = 60;
+constexpr double kDraggedVoices = 4;
+constexpr double kDraggedPerSecond = 100;
 /// Designs that may be held at once: those of the voices, of a fade between, and of a ramp's forecast.
 constexpr double kDesignsHeld = 24;
 

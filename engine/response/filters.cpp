@@ -9,10 +9,10 @@
 namespace bandsplit {
 namespace {
 
-constexpr double kAllowedError = 0.007;  // 0.1 dB is 0.0116, but two poles together ring for longer
+constexpr double kAllowedError = 0.01;  // just under 0.1 dB
 constexpr double kLowestCheckedMagnitude = 1e-3;
 /// Of the taps, for the ringing on one side. The rest is faded out.
-constexpr double kUsableShareOfLinear = 0.42;
+constexpr double kUsableShareOfLinear = 0.38;
 constexpr double kUsableShareOfCausal = 0.83;
 /// In linear phase a zero of the first order is a corner of the magnitude, which rings on as 1 / n^2. These keep that
 /// within the error at 20 Hz, for a corner at 0 Hz; and at 20 kHz, for one at Nyquist.

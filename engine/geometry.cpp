@@ -10,6 +10,9 @@
 namespace bandsplit {
 namespace {
 
+/// With this much, a filter as fine as the wiener law's spectrum is in linear phase.
+constexpr std::size_t kLongestMovingDelay = 1023;
+
 std::size_t tapsAtRate(int taps, double rateHz) {
     const int halfTaps = taps / 2;
     return 2 * static_cast<std::size_t>(std::max(1.0, std::round(halfTaps * rateHz / kReferenceRateHz))) + 1;
@@ -33,6 +36,10 @@ Geometry::Geometry(const Settings& settings, const StreamFormat& stream)
       isMidSide(settings.response.stereo == Stereo::midSide && stream.channels >= 2) {
     if (phase == Phase::mixed)
         delay = static_cast<std::size_t>(std::round(settings.response.delayMs * stream.rateHz / 1000));
+    if (settings.gate.law == GateLaw::wiener) {
+        movingDelay = std::min({delay, taps / 2, atRate(kLongestMovingDelay - 1)});
+        delay -= movingDelay;
+    }
     if (isCausal()) hop = std::bit_floor(hop);  // a whole number of blocks
 }
 

@@ -23,17 +23,21 @@ struct Geometry {
     std::size_t gateLag = 0;
     std::size_t limiterLatency = 0;  // 0 while it is off
     Phase phase = Phase::linear;
-    std::size_t delay = 0;   // of the mixed phase
+    /// The mixed phase's delay is spent in the filter that stands still, or for the wiener law in the one that moves.
+    std::size_t delay = 0;
+    std::size_t movingDelay = 0;
     bool isMidSide = false;  // whether the first two channels are filtered as mid and side
 
     /// Minimum and mixed phase run with no latency but their own delay, whatever the taps and the hop.
     bool isCausal() const { return phase != Phase::linear; }
     /// Up to where gains and fades act. The limiter comes after that.
-    std::size_t filterLatency() const { return (isCausal() ? delay : taps / 2 + hop) + lookahead; }
+    std::size_t filterLatency() const { return (isCausal() ? delay + movingDelay : taps / 2 + hop) + lookahead; }
     /// How long the filter rings on after that.
     std::size_t ringOut() const { return isCausal() ? taps : taps / 2; }
     /// The input that has arrived after the sample that the next gains of the dynamics are for, but for the look-ahead.
-    std::size_t dynamicsFuture() const { return isCausal() ? delay - std::min(delay, hop) : taps / 2 - gateLag; }
+    std::size_t dynamicsFuture() const {
+        return isCausal() ? std::max(delay + movingDelay, hop) - hop : taps / 2 - gateLag;
+    }
     std::size_t latency() const { return filterLatency() + limiterLatency; }
     /// A length that is stated at kReferenceRateHz.
     std::size_t atRate(std::size_t frames) const {

@@ -16,7 +16,7 @@ namespace bandsplit {
 /// The bands of one group of channels.
 struct GateLane {
     PeakHold hold;
-    std::vector<float> targets = std::vector<float>(kMaxBands);  // at first, the loudest channel's power
+    std::vector<float> targets = std::vector<float>(kMaxBands);  // at first, the channels' highest power or gain
     std::vector<float> openings = std::vector<float>(kMaxBands);
     std::vector<float> gains = std::vector<float>(kMaxBands);
 
@@ -50,6 +50,16 @@ struct GateSlot {
                (design->compressor.enable && !followsKey());
     }
     std::span<const float> floors() const { return std::span(values.floors).first(design->bands()); }
+
+    /// The thresholds are for the channels' mean noise, so each channel is weighted by how much quieter its own is.
+    void raiseTargets(std::size_t channel, std::span<const float> heard) {
+        const std::span<const float> weights =
+            design->settings.adapt ? cells.bandWeights(channel) : design->weightsOf(channel);
+        std::vector<float>& targets = lanes[laneOf(channel)].targets;
+        const bool isFirst = laneOf(channel) == channel;
+        for (std::size_t band = 0; band < heard.size(); ++band)
+            targets[band] = std::max(heard[band] * (weights.empty() ? 1 : weights[band]), isFirst ? 0 : targets[band]);
+    }
 
     void use(const GateDesign& next) {
         design = &next;
@@ -99,8 +109,7 @@ struct Gates::State {
     }
 
     /// The floor only limits this law's gain. Adding it would let more noise through wherever the gain is small.
-    void aimWiener(GateSlot& slot, ChannelGroup group, std::span<const History> channels, std::span<float> openings) {
-        slot.cells.wienerGains(*slot.design, slot.noiseScales, group, channels, work, openings);
+    static void aimWiener(const GateSlot& slot, std::span<float> openings) {
         if (slot.values.sharpness != 1) {
             for (float& gain : openings) gain = std::pow(gain, slot.values.sharpness);
         }
@@ -198,22 +207,26 @@ void Gates::hearChannel(std::size_t slot, std::size_t channel, std::span<const H
         for (InputSpectra& spectra : state_->work.spectra) spectra.of(channels, channel);
     }
     const GateDesign& design = *gate.design;
+    if (design.gates() && design.settings.law == GateLaw::wiener) {
+        const std::span gains = std::span(gate.lanes[gate.laneOf(channel)].targets).first(design.bands());
+        if (gate.laneOf(channel) == channel) std::ranges::fill(gains, 0.0F);
+        gate.cells.raiseWienerGains(design, gate.noiseScales, channel, channels, state_->work, gains);
+    }
     const std::span heard = std::span(state_->channelPowers).first(design.bands());
-    // The loudest channel of a lane counts.
-    const auto passOn = [&](std::span<float> powers, bool isFirst) {
-        for (std::size_t band = 0; band < heard.size(); ++band)
-            powers[band] = std::max(heard[band], isFirst ? 0 : powers[band]);
-    };
     std::ranges::fill(heard, 0.0F);
     if (gate.probesInput()) {
         gate.powers[channel].raise(*design.probes, channels, channel, state_->probing, heard);
-        passOn(gate.lanes[gate.laneOf(channel)].targets, gate.laneOf(channel) == channel);
+        if (design.settings.law == GateLaw::expander) gate.raiseTargets(channel, heard);
     }
     if (!design.compressor.enable) return;
     if (gate.followsKey()) std::ranges::fill(heard, 0.0F);
     if (gate.followsKey() && !state_->keys.empty())
         gate.keyPowers[channel].raise(*design.probes, state_->keys, channel, *state_->keyProbing, heard);
-    passOn(gate.compressor.powers(gate.compressorLaneOf(channel)), gate.compressorLaneOf(channel) == channel);
+    // The loudest channel of a lane counts.
+    const std::span<float> powers = gate.compressor.powers(gate.compressorLaneOf(channel));
+    const bool isFirst = gate.compressorLaneOf(channel) == channel;
+    for (std::size_t band = 0; band < heard.size(); ++band)
+        powers[band] = std::max(heard[band], isFirst ? 0 : powers[band]);
 }
 
 void Gates::stepGroup(std::size_t slot, std::size_t group, std::span<const History> channels) {
@@ -225,7 +238,7 @@ void Gates::stepGroup(std::size_t slot, std::size_t group, std::span<const Histo
     const std::span targets = std::span(lane.targets).first(design.bands());
     const ChannelGroup members{group, design.settings.link ? channels.size() : 1};
     if (design.settings.law == GateLaw::wiener) {
-        state_->aimWiener(gate, members, channels, targets);
+        State::aimWiener(gate, targets);
     } else {
         state_->aimExpander(gate, members, channels, targets);
     }

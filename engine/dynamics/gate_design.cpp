@@ -42,6 +42,17 @@ CellNoise noiseInCells(const NoiseProfile& profile, const CellGrid& grid, std::s
     return noise;
 }
 
+std::vector<std::vector<float>> weightsOfChannels(const NoiseProfile& profile, const BandShapes& shapes) {
+    std::vector<std::vector<float>> weights(profile.channels());
+    for (std::size_t band = 0; band < shapes.bands(); ++band) {
+        const auto [lowHz, highHz] = shapes.extentHz(band);
+        const auto mean = static_cast<float>(profile.meanPower(lowHz, highHz));
+        for (std::size_t channel = 0; channel < weights.size(); ++channel)
+            weights[channel].push_back(channelWeight(mean, static_cast<float>(profile.power(channel, lowHz, highHz))));
+    }
+    return weights;
+}
+
 }  // namespace
 
 std::size_t slowReadingHops(const Geometry& geometry) {
@@ -158,6 +169,8 @@ std::shared_ptr<const GateDesign> GateDesigner::design(const Settings& settings,
         design.probes = cache.probes;
         design.compressorHoldHops = cache.hopsOf(cache.probes->longestLeadSamples);
     }
+    if (gate.law == GateLaw::expander && gate.noise && gate.noise->channels() > 1 && cache.geometry.format.channels > 1)
+        design.channelWeights = weightsOfChannels(*gate.noise, shapes);
     if (design.usesCells()) {
         cache.makeCellParts();
         design.cellMap = cache.cellMap;

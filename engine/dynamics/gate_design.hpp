@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <memory>
 #include <span>
@@ -40,6 +41,8 @@ struct GateDesign {
     // For the expander.
     std::shared_ptr<const BankProbes> probes;
     std::vector<float> thresholds;  // as amplitudes
+    /// For each channel and band, the profile's mean noise over the channel's. Empty if the channels have one noise.
+    std::vector<std::vector<float>> channelWeights;
 
     // Only when usesCells().
     std::shared_ptr<const CellMap> cellMap;
@@ -52,11 +55,19 @@ struct GateDesign {
     std::vector<BandCompression> compression;  // for each band
     std::size_t compressorHoldHops = 0;
 
+    std::span<const float> weightsOf(std::size_t channel) const {
+        return channelWeights.empty() ? std::span<const float>() : channelWeights[channel % channelWeights.size()];
+    }
     std::size_t bands() const { return floors.size(); }
     /// False if it is there for the compressor alone.
     bool gates() const { return settings.enable || !compressor.enable; }
     bool usesCells() const { return gates() && (settings.law == GateLaw::wiener || settings.adapt); }
 };
+
+/// `meanNoise` over `ownNoise`, which are powers, and at most 80 dB.
+inline float channelWeight(float meanNoise, float ownNoise) {
+    return meanNoise > 0 ? meanNoise / std::max(ownNoise, 1e-8F * meanNoise + 1e-30F) : 1;
+}
 
 /// What BankProbes holds for these.
 std::size_t slowReadingHops(const Geometry& geometry);

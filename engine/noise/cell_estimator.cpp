@@ -3,28 +3,12 @@
 #include <algorithm>
 #include <cmath>
 
+#include "engine/noise/noise_profile.hpp"
+
 namespace bandsplit {
 namespace {
 
 constexpr float kLowestAdaptedThreshold = 1e-7F;  // -140 dBFS, as for one set by hand
-
-const std::vector<float>& learnedNoise(const GateDesign& design, std::size_t channel) {
-    return design.settings.link ? design.noise->mean : design.noise->channels[channel];
-}
-
-void takeMean(std::span<float> sums, ChannelGroup group) {
-    const float share = 1 / static_cast<float>(group.count);
-    for (float& sum : sums) sum *= share;
-}
-
-void measureCells(InputSpectra& spectra, ChannelGroup group, std::span<const History> channels,
-                  CellEstimator::Workspace& work) {
-    std::ranges::fill(work.framePowers, 0);
-    for (std::size_t channel = group.first; channel < group.first + group.count; ++channel) {
-        work.grid.addPowers(spectra.of(channels, channel), work.framePowers);
-    }
-    takeMean(work.framePowers, group);
-}
 
 }  // namespace
 
@@ -39,8 +23,7 @@ CellEstimator::CellEstimator(const CellGrid& grid, std::size_t channels)
 void CellEstimator::start(const GateDesign& design) {
     for (std::size_t channel = 0; design.usesCells() && channel < channels_.size(); ++channel) {
         restartNoise(design, channel);
-        restartHum(design, channel);
-        channels_[channel].wiener.restart();
+        restartWiener(design, channel);
     }
 }
 
@@ -52,39 +35,58 @@ void CellEstimator::takeOver(const GateDesign& design, const CellEstimator& othe
     const bool isSameLaw = design.settings.law == before.settings.law;
     const bool isSameNoise = design.noise == before.noise;
     for (std::size_t channel = 0; channel < channels_.size(); ++channel) {
-        Channel& own = channels_[channel];
-        own.hum = other.channels_[channel].hum;
-        if (!isSameLaw || !isSameNoise) restartHum(design, channel);
-        if (design.settings.link && channel > 0) continue;
-
-        const Channel& source = other.channels_[before.settings.link ? 0 : channel];
-        own.tracker = source.tracker;
-        own.wiener = source.wiener;
+        channels_[channel] = other.channels_[channel];
+        if (design.layout != before.layout) std::ranges::fill(channels_[channel].bandWeights, 1);
         if (!before.settings.adapt || !isSameNoise) restartNoise(design, channel);
-        if (!isSameLaw || !isSameNoise) own.wiener.restart();
+        if (!isSameLaw || !isSameNoise) restartWiener(design, channel);
     }
 }
 
 void CellEstimator::restartNoise(const GateDesign& design, std::size_t channel) {
-    channels_[channel].tracker.restart(design.settings.noise ? learnedNoise(design, channel)
+    channels_[channel].tracker.restart(design.settings.noise ? design.noise->channels[channel]
                                                              : std::span<const float>());
+    channels_[channel].mains.restart();
+    std::ranges::fill(channels_[channel].bandWeights, 1);
 }
 
-void CellEstimator::restartHum(const GateDesign& design, std::size_t channel) {
-    if (!design.noise->hums.empty()) channels_[channel].hum.restart(design.noise->hums[channel]);
+void CellEstimator::restartWiener(const GateDesign& design, std::size_t channel) {
+    Channel& own = channels_[channel];
+    if (!design.noise->hums.empty()) own.hum.restart(design.noise->hums[channel]);
+    if (design.settings.noise) return own.wiener.restart(&design.settings.noise->swing(channel));
+    design.settings.adapt ? own.wiener.restart(nullptr) : own.wiener.restart();
 }
 
-const HumResidue* CellEstimator::followHum(const GateDesign& design, ChannelGroup group,
-                                           std::span<const History> channels, Workspace& work) {
-    if (design.noise->hums.empty()) return nullptr;
-    work.residue = {};
-    for (std::size_t channel = group.first; channel < group.first + group.count; ++channel) {
-        channels_[channel].hum.hear(design.noise->hums[channel], work.grid, work.spectra.front().of(channels, channel),
-                                    channels_[group.first].wiener.presence(), work.residue);
+std::span<const float> CellEstimator::measure(const GateDesign& design, std::size_t channel,
+                                              std::span<const Complex> spectrum, Workspace& work) {
+    std::ranges::fill(work.framePowers, 0);
+    work.grid.addPowers(spectrum, work.framePowers);
+    if (!design.settings.adapt) return design.noise->channels[channel];
+    Channel& own = channels_[channel];
+    if (!design.settings.noise) own.tracker.acceptTones(own.mains.hear(work.grid, spectrum));
+    own.tracker.hear(work.framePowers);
+    return own.tracker.noise();
+}
+
+void CellEstimator::raiseWienerGains(const GateDesign& design, std::span<const float> noiseScales, std::size_t channel,
+                                     std::span<const History> channels, Workspace& work, std::span<float> gains) {
+    Channel& own = channels_[channel];
+    const bool hasHum = !design.noise->hums.empty();
+    std::ranges::fill(work.gains, 0);
+    std::ranges::fill(work.powers, 0);
+    for (InputSpectra& spectra : work.spectra) {
+        const std::span<const Complex> spectrum = spectra.of(channels, channel);
+        const std::span<const float> noise = measure(design, channel, spectrum, work);
+        if (hasHum) {
+            work.residue = {};
+            own.hum.hear(design.noise->hums[channel], work.grid, spectrum, own.wiener.presence(), work.residue);
+        }
+        own.wiener.hear({work.framePowers, noise, noiseScales, design.settings.adapt || design.settings.noise,
+                         hasHum ? &work.residue : nullptr},
+                        work.scratch, work.gains);
+        for (std::size_t cell = 0; cell < work.powers.size(); ++cell) work.powers[cell] += work.framePowers[cell];
     }
-    takeMean(work.residue.power, group);
-    takeMean(work.residue.inPhase, group);
-    return &work.residue;
+    design.cellMap->bandGains(work.gains, work.powers, std::span(work.bandValues).first(gains.size()));
+    for (std::size_t band = 0; band < gains.size(); ++band) gains[band] = std::max(gains[band], work.bandValues[band]);
 }
 
 void CellEstimator::wienerGains(const GateDesign& design, ChannelGroup group, std::span<const History> channels,
@@ -94,19 +96,9 @@ void CellEstimator::wienerGains(const GateDesign& design, ChannelGroup group, st
 
 void CellEstimator::wienerGains(const GateDesign& design, std::span<const float> noiseScales, ChannelGroup group,
                                 std::span<const History> channels, Workspace& work, std::span<float> gains) {
-    const GateSettings& settings = design.settings;
-    Channel& own = channels_[group.first];
-    std::ranges::fill(work.gains, 0);
-    std::ranges::fill(work.powers, 0);
-    for (InputSpectra& spectra : work.spectra) {
-        measureCells(spectra, group, channels, work);
-        if (settings.adapt) own.tracker.hear(work.framePowers);
-        own.wiener.hear({work.framePowers, settings.adapt ? own.tracker.noise() : learnedNoise(design, group.first),
-                         noiseScales, settings.adapt || settings.noise, followHum(design, group, channels, work)},
-                        work.scratch, work.gains);
-        for (std::size_t cell = 0; cell < work.powers.size(); ++cell) work.powers[cell] += work.framePowers[cell];
-    }
-    design.cellMap->bandGains(work.gains, work.powers, gains);
+    std::ranges::fill(gains, 0);
+    for (std::size_t channel = group.first; channel < group.first + group.count; ++channel)
+        raiseWienerGains(design, noiseScales, channel, channels, work, gains);
 }
 
 void CellEstimator::adaptedThresholds(const GateDesign& design, ChannelGroup group, std::span<const History> channels,
@@ -116,12 +108,20 @@ void CellEstimator::adaptedThresholds(const GateDesign& design, ChannelGroup gro
 
 void CellEstimator::adaptedThresholds(const GateDesign& design, float multiple, ChannelGroup group,
                                       std::span<const History> channels, Workspace& work, std::span<float> thresholds) {
-    NoiseTracker& tracker = channels_[group.first].tracker;
-    for (InputSpectra& spectra : work.spectra) {
-        measureCells(spectra, group, channels, work);
-        tracker.hear(work.framePowers);
+    std::ranges::fill(work.powers, 0);
+    for (std::size_t channel = group.first; channel < group.first + group.count; ++channel) {
+        for (InputSpectra& spectra : work.spectra) measure(design, channel, spectra.of(channels, channel), work);
+        const std::span<const float> noise = channels_[channel].tracker.noise();
+        for (std::size_t cell = 0; cell < noise.size(); ++cell)
+            work.powers[cell] += noise[cell] / static_cast<float>(group.count);
     }
-    design.cellMap->bandPowers(tracker.noise(), thresholds);
+    design.cellMap->bandPowers(work.powers, thresholds);
+    for (std::size_t channel = group.first; channel < group.first + group.count; ++channel) {
+        const std::span weights = std::span(channels_[channel].bandWeights).first(thresholds.size());
+        if (group.count > 1) design.cellMap->bandPowers(channels_[channel].tracker.noise(), weights);
+        for (std::size_t band = 0; band < weights.size(); ++band)
+            weights[band] = group.count > 1 ? channelWeight(thresholds[band], weights[band]) : 1;
+    }
     for (float& value : thresholds) value = std::max(multiple * std::sqrt(value), kLowestAdaptedThreshold);
 }
 

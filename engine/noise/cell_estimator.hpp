@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "engine/dynamics/gate_design.hpp"
+#include "engine/noise/detail/mains_finder.hpp"
 #include "engine/noise/noise_tracker.hpp"
 #include "engine/noise/wiener.hpp"
 
@@ -30,6 +31,7 @@ public:
         std::vector<float> framePowers;
         std::vector<float> powers;
         std::vector<float> gains;
+        std::vector<float> bandValues = std::vector<float>(kMaxBands);
     };
 
     CellEstimator(const CellGrid& grid, std::size_t channels);
@@ -38,7 +40,7 @@ public:
     /// Keeps whatever of `other`, which ran with `before`, still holds.
     void takeOver(const GateDesign& design, const CellEstimator& other, const GateDesign& before);
 
-    /// Moves a group on by one hop, and writes for each band the wiener law's gain.
+    /// Moves a group on by one hop, and writes for each band the wiener law's gain: the highest of its channels'.
     void wienerGains(const GateDesign& design, ChannelGroup group, std::span<const History> channels, Workspace& work,
                      std::span<float> gains);
     /// Moves a group on by one hop, and writes for each band the threshold that the tracked noise asks for.
@@ -49,19 +51,27 @@ public:
                      std::span<const History> channels, Workspace& work, std::span<float> gains);
     void adaptedThresholds(const GateDesign& design, float multiple, ChannelGroup group,
                            std::span<const History> channels, Workspace& work, std::span<float> thresholds);
+    /// wienerGains() for one channel of a group: gains[band] = max(gains[band], the channel's).
+    void raiseWienerGains(const GateDesign& design, std::span<const float> noiseScales, std::size_t channel,
+                          std::span<const History> channels, Workspace& work, std::span<float> gains);
+    /// For each band, the group's mean noise over the channel's at the last adaptedThresholds().
+    std::span<const float> bandWeights(std::size_t channel) const { return channels_[channel].bandWeights; }
 
 private:
-    /// Of a group, the first channel's tracker and estimate serve all.
+    /// Each channel is judged against its own noise, also when they are linked.
     struct Channel {
         NoiseTracker tracker;
         Wiener wiener;
         HumTracker hum;
+        MainsFinder mains;
+        std::vector<float> bandWeights = std::vector<float>(kMaxBands, 1);
     };
 
     void restartNoise(const GateDesign& design, std::size_t channel);
-    void restartHum(const GateDesign& design, std::size_t channel);
-    const HumResidue* followHum(const GateDesign& design, ChannelGroup group, std::span<const History> channels,
-                                Workspace& work);
+    void restartWiener(const GateDesign& design, std::size_t channel);
+    /// Leaves the cells' powers in the workspace, and returns the noise's.
+    std::span<const float> measure(const GateDesign& design, std::size_t channel, std::span<const Complex> spectrum,
+                                   Workspace& work);
 
     std::vector<Channel> channels_;
 };

@@ -20,25 +20,47 @@ std::size_t binsInCell(std::size_t cell) {
     return cell < 240 ? 8 : 32;
 }
 
+/// A window is late if there is room for less than this share of it after its peak. It never falls in less than that.
+constexpr double kCentredWindowShare = 0.35;
+constexpr std::size_t kShortestFallDivisor = 16;
+
+std::size_t fallLengthFor(const Geometry& geometry, std::size_t windowLength) {
+    const std::size_t room = geometry.dynamicsFuture() + geometry.lookahead;
+    const bool isCentred = static_cast<double>(room) >= kCentredWindowShare * static_cast<double>(windowLength);
+    return isCentred ? windowLength / 2 : std::max(room, windowLength / kShortestFallDivisor);
+}
+
+/// The Fourier transform of a quarter of a cosine that falls from time 0.
+std::complex<double> fallTransform(double seconds, double hz) {
+    const double own = kPi / (2 * seconds);
+    double radians = 2 * kPi * hz;
+    if (std::abs(std::abs(radians) - own) < 1e-6 * own) radians *= 1 + 2e-6;  // 0 / 0 there
+    return (std::polar(own, -radians * seconds) + std::complex(0.0, radians)) / (own * own - radians * radians);
+}
+
 }  // namespace
 
 CellGrid::CellGrid(const Geometry& geometry)
     : rateHz_(geometry.format.rateHz),
       windowLength_(std::max<std::size_t>(std::lround(kCellWindowSeconds * rateHz_), 2 * kFineCells)),
+      fallLength_(fallLengthFor(geometry, windowLength_)),
       window_(fastFftSize(windowLength_)),
       firstBins_{0} {
     const std::size_t size = window_.size();
     const auto length = static_cast<double>(windowLength_);
+    const auto fall = static_cast<double>(fallLength_);
     const double scale = std::sqrt(8 / (length * static_cast<double>(size)));
     for (std::size_t n = 0; n < windowLength_; ++n) {
-        window_[size - 1 - n] = static_cast<float>(scale * std::sin(kPi * (static_cast<double>(n) + 0.5) / length));
+        const double age = static_cast<double>(n) + 0.5;
+        const double height = n < fallLength_ ? age / fall : (length - age) / (length - fall);
+        window_[size - 1 - n] = static_cast<float>(scale * std::sin(kPi / 2 * height));
     }
     while (firstBins_.back() < size / 2)
         firstBins_.push_back(std::min(firstBins_.back() + binsInCell(cells()), size / 2));
 
     // Look-ahead first makes room for the window, and only what is left of it moves the window on.
     const std::size_t count = divideRoundingUp(geometry.hop, size / 4);
-    const std::size_t reach = windowLength_ / 2 + (count - 1) * geometry.hop / (2 * count);
+    const std::size_t reach = fallLength_ + (count - 1) * geometry.hop / (2 * count);
     const std::size_t future = geometry.dynamicsFuture();
     const std::size_t age = future - std::min(future, reach);
     for (std::size_t left = count; left-- > 0;) frames_.push_back({size, age + left * geometry.hop / count});
@@ -63,26 +85,27 @@ void CellGrid::addPowers(std::span<const Complex> spectrum, std::span<float> pow
     }
 }
 
-double CellGrid::leakage(double offsetHz) const {
-    const double x = offsetHz * windowSeconds();
-    const double shape = std::abs(std::abs(x) - 0.5) < 1e-6 ? kPi / 4 : std::cos(kPi * x) / (1 - 4 * x * x);
-    return shape * std::sqrt(8 * windowSeconds() * binHz()) / kPi;
+std::complex<double> CellGrid::leakage(double offsetHz) const {
+    const double fallSeconds = static_cast<double>(fallLength_) / rateHz_;
+    return (fallTransform(fallSeconds, offsetHz) + fallTransform(windowSeconds() - fallSeconds, -offsetHz)) *
+           std::sqrt(2 * binHz() / windowSeconds());
 }
 
 Complex CellGrid::toneInBin(double hz, std::size_t bin) const {
     const auto size = static_cast<double>(window_.size());
-    const double middle = size - static_cast<double>(windowLength_ + 1) / 2;
+    const double peak = size - static_cast<double>(fallLength_) - 0.5;
     const auto index = static_cast<double>(bin);
-    return Complex(leakage(index * binHz() - hz) * std::polar(1.0, -2 * kPi * index * middle / size));
+    return Complex(leakage(index * binHz() - hz) * std::polar(1.0, -2 * kPi * index * peak / size));
 }
 
 std::vector<float> CellGrid::expectedPowers(const std::function<double(double, double)>& powerBetween) const {
     constexpr std::size_t slicesPerBin = 4;
-    constexpr std::size_t reach = 32 * slicesPerBin;  // the window leaks less than -72 dB beyond
+    constexpr std::size_t reach =
+        32 * slicesPerBin;  // the window leaks less than -72 dB beyond, or -60 dB if it is late
     const double sliceHz = binHz() / slicesPerBin;
     std::vector<double> kernel(2 * reach);
     for (std::size_t i = 0; i < kernel.size(); ++i) {
-        kernel[i] = std::pow(leakage((static_cast<double>(i) + 0.5 - reach) * sliceHz), 2);
+        kernel[i] = std::norm(leakage((static_cast<double>(i) + 0.5 - reach) * sliceHz));
     }
     // Mirrored at both ends, as a real signal's spectrum is.
     std::vector<double> slices(firstBins_.back() * slicesPerBin + 2 * reach);

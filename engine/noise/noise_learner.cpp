@@ -9,6 +9,8 @@
 #include "engine/dsp/history.hpp"
 #include "engine/dsp/vector_kernels.hpp"
 #include "engine/dsp/window.hpp"
+#include "engine/noise/detail/robust_spectrum.hpp"
+#include "engine/noise/detail/swing_learner.hpp"
 #include "engine/noise/noise_profile.hpp"
 
 namespace bandsplit {
@@ -18,7 +20,7 @@ constexpr double kLearnerBinHz = 6;  // parts the harmonics of mains hum
 constexpr std::size_t kLearnerOverlap = 4;
 constexpr double kShortestRunSeconds = 0.5;
 constexpr double kSilentRunDb = -130;
-constexpr std::size_t kMaxLearnedSteps = 1024;  // 10 kB of OSC for each channel
+constexpr std::size_t kMaxLearnedSteps = 960;  // with the swing, 10 kB of OSC for each channel
 /// Neighbours stay apart when their log-likelihood ratio is over this, which chance gives once in some 5000 times.
 constexpr double kSignificance = 7;
 
@@ -68,14 +70,22 @@ std::vector<BinRun> joinAlikeBins(const std::vector<double>& densities, double l
 
 float toHundredths(double value) { return static_cast<float>(std::round(100 * value) / 100); }
 
+void appendSwing(const NoiseSwing& swing, std::vector<float>& numbers) {
+    for (std::size_t zone = 0; zone < kNoiseZones; ++zone) {
+        numbers.push_back(toHundredths(swing.spreadsDb[zone]));
+        for (std::size_t before = 0; before < zone; ++before)
+            numbers.push_back(toHundredths(swing.correlations[zone][before]));
+    }
+}
+
 }  // namespace
 
 /// Welch's method with Hann frames.
 struct NoiseLearner::State {
     struct Channel {
         History input;
-        std::vector<double> powerSums;
-        std::size_t frames = 0;  // without those of silence, as before a port is connected
+        RobustSpectrum spectrum;  // without frames of silence, as before a port is connected
+        SwingLearner swing;
     };
 
     State(double rate, std::size_t channelCount)
@@ -83,7 +93,9 @@ struct NoiseLearner::State {
           fft(fastFftSize(static_cast<std::size_t>(rate / kLearnerBinHz))),
           window(makeWindow({Window::Kind::hann, 0}, fft.size())),
           windowEnergy(std::inner_product(window.begin(), window.end(), window.begin(), 0.0)),
-          channels(channelCount, {History(fft.size()), std::vector<double>(fft.bins())}),
+          grid(Geometry({}, {rate, 1, 0})),
+          cellFft(grid.window().size()),
+          channels(channelCount, {History(fft.size()), RobustSpectrum(fft.bins(), binHz())}),
           frame(fft.size()),
           spectrum(fft.bins()) {}
 
@@ -98,16 +110,33 @@ struct NoiseLearner::State {
         const double power = 2 * std::inner_product(frame.begin(), frame.end(), frame.begin(), 0.0) / windowEnergy;
         if (!std::isfinite(power) || powerToDb(power) < kSilentRunDb) return;
         fft.forward(frame.data(), spectrum.data());
-        for (std::size_t bin = 0; bin < fft.bins(); ++bin) channel.powerSums[bin] += std::norm(spectrum[bin]);
-        ++channel.frames;
+        channel.spectrum.add(spectrum);
+        // The swing is that of the frames which the gate sees: here, of two in the middle of the long one.
+        for (const std::size_t age : {3 * hop() / 2, hop()}) {
+            kernels::multiply(frame.data(), channel.input.latest(cellFft.size(), age).data(), grid.window().data(),
+                              cellFft.size());
+            cellFft.forward(frame.data(), spectrum.data());
+            std::vector<float> powers(grid.cells());
+            grid.addPowers(spectrum, powers);
+            channel.swing.hear(std::move(powers));
+        }
     }
 
-    void appendSteps(const Channel& channel, std::vector<float>& numbers) const {
-        const auto frames = static_cast<double>(std::max<std::size_t>(channel.frames, 1));
+    NoiseSwing swingOf(const Channel& channel, std::span<const float> steps) const {
+        std::vector<float> numbers{NoiseProfile::kVersion, 1};
+        numbers.insert(numbers.end(), steps.begin(), steps.end());
+        const NoiseProfile mean(numbers);
+        return channel.swing.swing(ZoneMap(grid), grid.expectedPowers([&](double lowHz, double highHz) {
+            return mean.power(0, lowHz, highHz);
+        }));
+    }
+
+    void appendSteps(const RobustSpectrum::Mean& mean, std::vector<float>& numbers) const {
+        const auto frames = static_cast<double>(std::max<std::size_t>(mean.frames, 1));
         // Twice for the negative frequencies, and twice more because a full-scale sine has a mean square of 1/2.
-        const double scale = 4 / (frames * windowEnergy * rateHz);
+        const double scale = 4 / (windowEnergy * rateHz);
         const double lowest = dbToPower(kLowestDb);
-        std::vector<double> densities = channel.powerSums;
+        std::vector<double> densities = mean.powers;
         for (double& density : densities) density = std::max(density * scale, lowest);
 
         const std::vector<BinRun> runs = joinAlikeBins(densities, frames / kLearnerOverlap);
@@ -125,7 +154,10 @@ struct NoiseLearner::State {
     RealFft fft;
     std::vector<float> window;
     double windowEnergy;
+    CellGrid grid;
+    RealFft cellFft;
     std::vector<Channel> channels;
+    std::uint64_t stretchStart = 0;  // no frame reaches back before this sample
     AlignedBuffer<float> frame;
     AlignedBuffer<Complex> spectrum;
 };
@@ -139,28 +171,39 @@ void NoiseLearner::hear(std::span<const std::vector<float>> channels) {
     for (std::size_t index = 0; index < std::min(channels.size(), state_->channels.size()); ++index) {
         State::Channel& channel = state_->channels[index];
         for (std::span<const float> rest = channels[index]; !rest.empty();) {
-            const std::size_t count = std::min<std::size_t>(rest.size(), hop - channel.input.total() % hop);
+            const std::uint64_t before = channel.input.total() - state_->stretchStart;
+            const std::size_t count = std::min<std::size_t>(rest.size(), hop - before % hop);
             channel.input.push(rest.first(count));
             rest = rest.subspan(count);
-            const std::uint64_t heard = channel.input.total();
+            const std::uint64_t heard = before + count;
             if (heard % hop == 0 && heard >= state_->fft.size()) state_->addFrame(channel);
         }
     }
 }
 
-std::shared_ptr<const NoiseProfile> NoiseLearner::profile() const {
+void NoiseLearner::interrupt() { state_->stretchStart = state_->channels.front().input.total(); }
+
+std::shared_ptr<const NoiseProfile> NoiseLearner::profile() const { return profile(kShortestRunSeconds); }
+
+std::shared_ptr<const NoiseProfile> NoiseLearner::profile(double shortestSeconds) const {
     const double heardSeconds = static_cast<double>(state_->channels.front().input.total()) / state_->rateHz;
-    const std::size_t frames = std::ranges::max_element(state_->channels, {}, &State::Channel::frames)->frames;
-    if (frames == 0 && heardSeconds >= kShortestRunSeconds) {
+    std::size_t frames = 0;
+    for (const State::Channel& channel : state_->channels) frames = std::max(frames, channel.spectrum.frames());
+    if (frames == 0 && heardSeconds >= shortestSeconds) {
         throw std::invalid_argument("heard only silence: learning needs the noise at the input");
     }
     const double seconds = std::min(heardSeconds, state_->secondsOf(frames));
-    if (seconds < kShortestRunSeconds) {
+    if (seconds < shortestSeconds) {
         throw std::invalid_argument("too short: heard " + std::to_string(static_cast<int>(1000 * seconds)) +
-                                    " ms of noise, and learning needs at least 500");
+                                    " ms of noise, and learning needs at least " +
+                                    std::to_string(std::lround(1000 * shortestSeconds)));
     }
-    std::vector<float> numbers{NoiseProfile::kVersion, static_cast<float>(state_->channels.size())};
-    for (const State::Channel& channel : state_->channels) state_->appendSteps(channel, numbers);
+    std::vector<float> numbers{NoiseProfile::kVersionWithSwing, static_cast<float>(state_->channels.size())};
+    for (const State::Channel& channel : state_->channels) {
+        const std::size_t stepsAt = numbers.size();
+        state_->appendSteps(channel.spectrum.mean(), numbers);
+        appendSwing(state_->swingOf(channel, std::span(numbers).subspan(stepsAt)), numbers);
+    }
     return std::make_shared<const NoiseProfile>(numbers);
 }
 

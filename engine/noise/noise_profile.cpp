@@ -34,6 +34,20 @@ std::size_t takeProfileCount(std::span<const float>& rest, const std::string& wh
     return static_cast<std::size_t>(count);
 }
 
+NoiseSwing takeProfileSwing(std::span<const float>& rest) {
+    NoiseSwing swing;
+    for (std::size_t zone = 0; zone < kNoiseZones; ++zone) {
+        const float spreadDb = swing.spreadsDb[zone] = takeProfileNumber(rest);
+        if (!(spreadDb >= 0 && spreadDb <= 100)) refuseProfile("a spread must be from 0 to 100 dB");
+        for (std::size_t before = 0; before < zone; ++before) {
+            const float correlation = takeProfileNumber(rest);
+            if (!(std::abs(correlation) <= 1)) refuseProfile("a correlation must be from -1 to 1");
+            swing.correlations[zone][before] = swing.correlations[before][zone] = correlation;
+        }
+    }
+    return swing;
+}
+
 /// The band's extent, cut where each transition ends, so that slopes are sampled finely however wide the band is.
 std::array<double, 4> slopeBoundsHz(const BandShapes& shapes, std::size_t band) {
     const auto [lowHz, highHz] = shapes.extentHz(band);
@@ -49,7 +63,8 @@ std::array<double, 4> slopeBoundsHz(const BandShapes& shapes, std::size_t band) 
 
 NoiseProfile::NoiseProfile(std::span<const float> numbers) : numbers_(numbers.begin(), numbers.end()) {
     constexpr std::size_t mostSteps = 65536;
-    if (takeProfileNumber(numbers) != kVersion) refuseProfile("it must start with its version, 1");
+    const float version = takeProfileNumber(numbers);
+    if (version != kVersion && version != kVersionWithSwing) refuseProfile("it must start with its version, 1 or 2");
     channels_.resize(takeProfileCount(numbers, "channels", kMaxChannels));
     for (std::vector<Step>& steps : channels_) {
         for (std::size_t left = takeProfileCount(numbers, "steps", mostSteps); left > 0; --left) {
@@ -63,11 +78,27 @@ NoiseProfile::NoiseProfile(std::span<const float> numbers) : numbers_(numbers.be
             }
             steps.push_back({upperHz, dbToPower(densityDb)});
         }
+        swings_.push_back(version == kVersion ? NoiseSwing() : takeProfileSwing(numbers));
     }
     if (!numbers.empty()) refuseProfile("numbers are left over after the last channel");
 }
 
 NoiseProfile NoiseProfile::white() { return NoiseProfile(std::array<float, 5>{kVersion, 1, 1, 1, 0}); }
+
+NoiseProfile NoiseProfile::silent() {
+    std::vector<float> numbers{kVersionWithSwing, 1, 1, 1, static_cast<float>(kLowestDb)};
+    numbers.resize(numbers.size() + kNoiseZones * (kNoiseZones + 1) / 2);
+    return NoiseProfile(numbers);
+}
+
+NoiseProfile NoiseProfile::joined(std::span<const NoiseProfile> parts) {
+    std::vector<float> numbers{kVersionWithSwing, 0};
+    for (const NoiseProfile& part : parts) {
+        numbers[1] += part.numbers_[1];
+        numbers.insert(numbers.end(), part.numbers_.begin() + 2, part.numbers_.end());
+    }
+    return NoiseProfile(numbers);
+}
 
 double NoiseProfile::power(std::size_t channel, double lowHz, double highHz) const {
     const std::vector<Step>& steps = channels_[channel % channels_.size()];

@@ -1,5 +1,6 @@
 #include "engine/noise/noise_profile.hpp"
 #include "engine/noise/thresholds.hpp"
+#include "protocol/parameters/noise_advice.hpp"
 #include "protocol/parameters/rows.hpp"
 
 namespace bandsplit {
@@ -82,6 +83,11 @@ std::vector<Parameter> gateParameters() {
          .highest = 1,
          .description = "Whether there is a noise profile.",
          .get = [](Reading s) { return Arguments{toArgument(s.settings.gate.noise != nullptr)}; }},
+        {.address = "/noise/advice",
+         .type = Type::text,
+         .role = Role::reading,
+         .description = "Empty, or why the noise settings do nothing and what to change.",
+         .get = [](Reading s) { return Arguments{whyNoNoiseIsReduced(s.settings)}; }},
         {.address = "/noise/profile",
          .type = Type::numbers,
          .description = "The noise profile, as presets and state keep it. Setting it sets the thresholds.",

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "protocol/parameters/noise_advice.hpp"
 #include "server/clients/client.hpp"
 #include "server/process/log.hpp"
 
@@ -106,6 +107,9 @@ std::chrono::microseconds Dispatcher::tick() {
     cache.refresh();
     milliseconds next(controller.isBusy() ? 2 : 100);
     overload.review(host.audioStatus(), controller, now);
+    const std::string noiseAdvice = whyNoNoiseIsReduced(*controller.settings());
+    if (std::exchange(loggedNoiseAdvice, noiseAdvice) != noiseAdvice && !noiseAdvice.empty())
+        logLimited(LogLevel::warning, noiseAdvice);
     outputs.review(engine.takeOutputLevels(), now);
     releaseScripts();
     bool isRecording = false;

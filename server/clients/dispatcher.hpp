@@ -54,6 +54,7 @@ public:
     Metering metering;
     OverloadWatch overload;
     OutputWatch outputs;
+    std::string loggedNoiseAdvice;
     Values values{controller, presets, engine, host, metering, overload, outputs};
     ValueCache cache{values};
     std::map<Sender, Client*> clients;

@@ -48,9 +48,21 @@ def rms(x: Audio) -> float:
     return float(np.sqrt(np.mean(np.square(x))))
 
 
-def read_levelled(path: str) -> Audio:
+def read_levelled(path: str, start_seconds: float = 0) -> Audio:
     if path.endswith(".g722"):
-        decode = ["ffmpeg", "-nostdin", "-i", path, "-t", str(LONGEST_SECONDS), "-f", "au", "-"]
+        decode = [
+            "ffmpeg",
+            "-nostdin",
+            "-i",
+            path,
+            "-ss",
+            str(start_seconds),
+            "-t",
+            str(LONGEST_SECONDS),
+            "-f",
+            "au",
+            "-",
+        ]
         x, rate = soundfile.read(io.BytesIO(subprocess.run(decode, check=True, capture_output=True).stdout))
     else:
         x, rate = soundfile.read(path)
@@ -58,12 +70,16 @@ def read_levelled(path: str) -> Audio:
     return resampled * (10 ** (SPEECH_DBFS / 20) / rms(resampled))
 
 
-def make_programme(name: str) -> tuple[Audio, npt.NDArray[np.bool_]]:
-    """The recordings with silence between them, and a mask of the samples that are scored as pauses."""
+def installed_paths(name: str) -> list[str]:
     pattern, count = RECORDINGS[name]
     paths = sorted(glob.glob(pattern))[:count]
     if len(paths) < count:
         raise SystemExit(f"missing {pattern}: install the packages in scripts/packages/bench.txt")
+    return paths
+
+
+def make_programme(paths: list[str]) -> tuple[Audio, npt.NDArray[np.bool_]]:
+    """The recordings with silence between them, and a mask of the samples that are scored as pauses."""
     parts, ends = [np.zeros(LEAD)], []
     for path in paths:
         parts += [read_levelled(path), np.zeros(PAUSE)]
@@ -102,7 +118,7 @@ def make_noise(kind: str, length: int, random: np.random.Generator) -> Audio:
 def make_clips(corpus: str) -> Iterator[Clip]:
     recordings, noises = CORPORA[corpus]
     for i, recording in enumerate(recordings):
-        clean, pauses = make_programme(recording)
+        clean, pauses = make_programme(installed_paths(recording))
         for j, kind in enumerate(noises):
             noise = make_noise(kind, len(clean), np.random.default_rng([i, j]))
             for snr_db in SNRS_DB:

@@ -37,6 +37,8 @@ FAULTS = [
     ),
     ("the same in the direct form", "live/direct_core.cpp", r"if \(past != nullptr\) \{", "if (false) {"),
     ("a plain cross-fade of phases", "live/detail/causal_paths.cpp", r"kMostSteps = 6", "kMostSteps = 1"),
+    ("a click counts as noise", "noise/detail/robust_spectrum.cpp", r"kLeastStrayDb = 2", "kLeastStrayDb = 200"),
+    ("a held tone is soon noise", "noise/noise_tracker.cpp", r"kToneSeconds = 40", "kToneSeconds = 4"),
     ("a sweep has corners", "live/mixer.cpp", r"kRoundingSeconds = 0.002", "kRoundingSeconds = 0"),
     ("a low-pass lacks its lag", "response/detail/causal_crossover.cpp", r"lag < 1e-3", "true"),
     (

@@ -6,7 +6,7 @@ import soundfile
 from scipy import signal
 
 RATE = 48000
-PRESETS = ["denoise", "moorer256", "moorer4"]
+PRESETS = ["denoise", "denoise-live", "moorer256", "moorer4"]
 
 
 def hiss(seconds, dbfs=-50, seed=1, rate=RATE):
@@ -155,3 +155,22 @@ def test_a_useless_noise_file_is_refused(bandsplit, tmp_path, noise, reason):
     done = bandsplit("render", "in.wav", "out.wav", "--preset", "denoise", "--noise", "noise.wav", fails=True)
     assert "noise.wav" in done.stderr and reason in done.stderr
     assert not (tmp_path / "out.wav").exists()
+
+
+@pytest.mark.parametrize("rate", [44100, 48000, 96000])
+def test_denoise_live_is_10_ms_late_at_any_period_and_with_the_gate_off(render, rate):
+    noisy, noise, frames = vowels(1) + hiss(1), hiss(1, seed=2), rate // 100
+    aligned = render(noisy, preset="denoise-live", noise=noise, rate=rate)
+    late = render(noisy, preset="denoise-live", noise=noise, rate=rate, flags=["--keep-latency", "--period", 37])
+    assert np.abs(late[frames:RATE] - aligned[: RATE - frames]).max() < 1e-6
+    off = render(noisy, "/gate/enable 0", preset="denoise-live", rate=rate, flags=["--keep-latency"])
+    assert np.abs(off[frames:RATE] - noisy[: RATE - frames]).max() < 1e-6
+
+
+def test_denoise_live_cleans_a_voice_and_leaves_no_musical_noise(render):
+    clean = np.concatenate([np.zeros(RATE), vowels(3), np.zeros(3 * RATE)])
+    noisy = clean + hiss(7, -36)
+    out = render(noisy, preset="denoise-live", noise=hiss(2, -36, seed=2))
+    talk, tail = slice(RATE, 4 * RATE), slice(11 * RATE // 2, -RATE // 10)
+    assert level_db((out - clean)[talk]) < -36 - 9
+    assert level_db(out[tail] - noisy[tail] * 10 ** (-30 / 20)) < -36 - 50, "the noise is not just turned down"

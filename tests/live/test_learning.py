@@ -23,8 +23,10 @@ def test_learning_over_osc_makes_the_recorded_noise_drop(start_daemon, start_rig
     rig = start_rig(daemon, QUIET_NOISE)
     assert reduction_db(rig) == pytest.approx(0, abs=0.3)
     assert daemon.osc.get("/noise/learned") == 0
+    assert "use /noise/learn" in daemon.osc.get("/noise/advice")
 
     learn(daemon, rig, 48000)
+    assert daemon.osc.get("/noise/advice") == ""
     assert daemon.osc.get("/noise/learned") == 1
     assert reduction_db(rig) == pytest.approx(30, abs=0.5)
     wait_until(lambda: daemon.osc.get_list("/meter/reduction") == pytest.approx([-30] * 256, abs=0.5), "the meter")

@@ -117,7 +117,7 @@ TEST_F(RecordingTest, HoldsASavedPresetAndALearnedProfileWithoutNeedingThem) {
     send("/noise/learn 1", 0.7);
     send("/noise/learn 0");
     const std::string script = take();
-    EXPECT_THAT(script, AllOf(HasSubstr(" /noise/profile 1 1 "), Not(HasSubstr("mine"))));
+    EXPECT_THAT(script, AllOf(HasSubstr(" /noise/profile 2 1 "), Not(HasSubstr("mine"))));
     EXPECT_LT(takeOffWhatWasHeardDb(script), -100);
 }
 

@@ -48,11 +48,20 @@ AudioReader::AudioReader(const std::string& path, Length length) : source_(std::
     if (length == Length::estimated || format().framesAreExact) return;
     std::uint64_t frames = 0;
     for (; !unread_.empty(); unread_ = decoder_->next()) frames += unread_.size() / format().channels;
+    decoder_->format.frames = frames;
+    decoder_->format.framesAreExact = true;
+    rewind();
+}
+
+void AudioReader::rewind() {
+    const std::uint64_t frames = format().frames;
+    const bool framesAreExact = format().framesAreExact;
     decoder_.reset();
     source_->rewind();
     start();
+    position_ = 0;
     decoder_->format.frames = frames;
-    decoder_->format.framesAreExact = true;
+    decoder_->format.framesAreExact = framesAreExact;
 }
 
 void AudioReader::start() {

@@ -30,6 +30,8 @@ public:
 
     /// Fills `frames` of each channel, with silence past the end, and returns how many came from the file.
     std::size_t read(std::span<float* const> channels, std::size_t frames);
+    /// Goes back to the first frame. Of a pipe, only if the length was to be exact.
+    void rewind();
 
 private:
     void start();

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "clients/cli/files/progress.hpp"
+#include "clients/cli/render/noise_flags.hpp"
 #include "clients/cli/render/render_folder.hpp"
 #include "protocol/presets/startup.hpp"
 
@@ -41,12 +42,13 @@ void checkRenderFlags(const RenderFlags& flags) {
 void runRender(RenderFlags& flags) {
     checkRenderFlags(flags);
     if (!flags.scriptPath.empty()) flags.recipe.script = readScriptFile(flags.scriptPath);
-    if (!flags.noisePath.empty()) flags.recipe.noise = learnNoiseFile(flags.noisePath);
+    flags.recipe.findsNoise = flags.noisePath == "auto";
+    if (!flags.noisePath.empty() && !flags.recipe.findsNoise) flags.recipe.noise = learnNoiseFile(flags.noisePath);
     if (!flags.outFolder.empty()) {
         flags.morePaths.insert(flags.morePaths.begin(), flags.inPath);
         return renderToFolder(flags.morePaths, flags.outFolder, flags.recipe);
     }
-    AudioReader reader(flags.inPath);
+    AudioReader reader(flags.inPath, flags.recipe.inputLength());
     Progress progress("render", reader.format().frames);
     renderFile(reader, flags.morePaths.front(), flags.recipe, [&](std::size_t frames) { progress.advance(frames); });
 }
@@ -63,7 +65,8 @@ Command renderCommand() {
             {"OUT", &flags->morePaths, "The audio file to write, or -; with --out-dir, more files or folders to read"},
             {"--out-dir", &flags->outFolder, "Write each input to this folder under its own name, on every core"},
             {"--script", &flags->scriptPath, "A script of timed changes"},
-            {"--noise", &flags->noisePath, "A recording of the noise alone, to learn the profile from"},
+            {"--noise", &flags->noisePath,
+             "A recording of the noise alone, to learn from; or auto, to find the noise in IN"},
             {"--key", &recipe.keyPath, "An audio file for the compressor's side-chain, such as a voice to duck under"},
             {"--splits", &recipe.splits, "Also write this many band outputs, as OUT-stem.splitS.ext"},
             {"--period", &recipe.period, "Run the real-time path in blocks of this many frames"},

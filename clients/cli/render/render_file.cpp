@@ -6,9 +6,11 @@
 #include "clients/cli/files/audio_writer.hpp"
 #include "clients/cli/files/progress.hpp"
 #include "clients/cli/render/key_reader.hpp"
+#include "clients/cli/render/noise_flags.hpp"
 #include "clients/cli/resolution_warning.hpp"
 #include "engine/noise/thresholds.hpp"
 #include "protocol/control/offline_host.hpp"
+#include "protocol/parameters/noise_advice.hpp"
 #include "protocol/presets/startup.hpp"
 
 namespace bandsplit {
@@ -25,18 +27,15 @@ struct RenderSpan {
     std::size_t laterFrames;
 };
 
-StreamFormat streamFormatOf(const AudioReader& reader, std::size_t splits) {
-    if (reader.format().channels > kMaxChannels) {
-        throw std::runtime_error(reader.name() + " has " + std::to_string(reader.format().channels) +
-                                 " channels; the limit is 64");
-    }
-    return {checkRate(reader.format().rateHz), reader.format().channels, splits};
-}
-
 /// The preset, the noise, then each --set: so a threshold that is set by hand holds.
-Settings renderSettings(const RenderRecipe& recipe, const StreamFormat& format) {
+Settings renderSettings(const RenderRecipe& recipe, AudioReader& reader, const StreamFormat& format) {
     Settings settings = settingsFromFlags({}, recipe.settings.preset, {}, format, offlinePresets());
-    if (recipe.noise) useNoiseProfile(settings, recipe.noise, format.rateHz);
+    const std::shared_ptr<const NoiseProfile> noise = recipe.findsNoise ? findNoiseIn(reader) : recipe.noise;
+    if (noise) useNoiseProfile(settings, noise, format.rateHz);
+    if (recipe.findsNoise && !noise) {
+        printWarning(reader.name() + " has no stretch of noise alone, so /noise/adapt follows the noise instead");
+        settings = settingsFromFlags(settings, "", {"/noise/adapt 1"}, format, offlinePresets());
+    }
     Settings result = settingsFromFlags(settings, "", recipe.settings.setLines, format, offlinePresets());
     const std::string preset = "the preset " + recipe.settings.preset;
     if (settings.bypass && result.bypass)
@@ -70,6 +69,7 @@ void renderStream(AudioReader& reader, const std::string& keyPath, OfflineHost& 
     std::optional<KeyReader> key;
     if (format.hasKey) key.emplace(keyPath, reader, blockFrames);
     ResolutionWarning resolution(reader.name(), format.rateHz);
+    bool hasGated = false;
     for (std::uint64_t done = 0; done <= reader.position() + span.laterFrames; done += blockFrames) {
         onProgress(reader.read(input.channels(), blockFrames));
         const std::vector<float*> keys = key ? key->read() : std::vector<float*>();
@@ -78,6 +78,8 @@ void renderStream(AudioReader& reader, const std::string& keyPath, OfflineHost& 
             host.process(channelsFrom(input.channels(), at).data(), key ? channelsFrom(keys, at).data() : nullptr,
                          channelsFrom(output.channels(), at).data(), period);
         resolution.check(host.controller().settings(), done);
+        const Settings& now = *host.controller().settings();
+        hasGated = hasGated || (now.gate.enable && !now.gate.learning && whyNoNoiseIsReduced(now).empty());
 
         const std::size_t start = std::min(end, span.skippedFrames - std::min<std::uint64_t>(span.skippedFrames, done));
         const std::vector<float*> written = channelsFrom(output.channels(), start);
@@ -86,6 +88,9 @@ void renderStream(AudioReader& reader, const std::string& keyPath, OfflineHost& 
         }
     }
     resolution.check(host.controller().settings(), ResolutionWarning::kAtTheEnd);
+    const std::string idleReason =
+        whyNoNoiseIsReduced(*host.controller().settings(), "add --noise FILE or --noise auto");
+    if (!hasGated && !idleReason.empty()) printWarning(reader.name() + ": " + idleReason);
 }
 
 /// With the markers where the audio now is.
@@ -97,22 +102,12 @@ Metadata renderedMetadata(const AudioReader& reader, std::size_t delayFrames) {
 
 }  // namespace
 
-std::shared_ptr<const NoiseProfile> learnNoiseFile(const std::string& path) {
-    AudioReader reader(path);
-    const StreamFormat format = streamFormatOf(reader, 0);
-    NoiseLearner learner(format.rateHz, format.channels);
-    const AudioBlock block(format.channels, kFileBlockFrames);
-    std::vector<std::vector<float>> heard(format.channels);
-    while (const std::size_t frames = reader.read(block.channels(), block.frames())) {
-        for (std::size_t channel = 0; channel < heard.size(); ++channel)
-            heard[channel].assign(block[channel], block[channel] + frames);
-        learner.hear(heard);
+StreamFormat streamFormatOf(const AudioReader& reader, std::size_t splits) {
+    if (reader.format().channels > kMaxChannels) {
+        throw std::runtime_error(reader.name() + " has " + std::to_string(reader.format().channels) +
+                                 " channels; the limit is 64");
     }
-    try {
-        return learner.profile();
-    } catch (const std::invalid_argument& error) {
-        throw std::runtime_error("--noise " + path + ": " + error.what());
-    }
+    return {checkRate(reader.format().rateHz), reader.format().channels, splits};
 }
 
 std::string splitPath(const std::string& outPath, std::size_t split) {
@@ -124,7 +119,7 @@ void renderFile(AudioReader& reader, const std::string& outPath, const RenderRec
                 const std::function<void(std::size_t)>& onProgress) {
     StreamFormat format = streamFormatOf(reader, static_cast<std::size_t>(recipe.splits));
     format.hasKey = !recipe.keyPath.empty();
-    Settings settings = renderSettings(recipe, format);
+    Settings settings = renderSettings(recipe, reader, format);
     if (mayChooseHop(recipe, settings)) settings.hop = settings.taps > 16383 ? 8192 : 2048;
     const std::size_t period = recipe.period.value_or(recipe.script ? kScriptPeriod : kFileBlockFrames);
     OfflineHost host(std::move(settings), format, offlinePresets(), recipe.script);

@@ -19,15 +19,21 @@ struct RenderRecipe {
     OutputFlags output;
     std::optional<Script> script;
     std::shared_ptr<const NoiseProfile> noise;
+    bool findsNoise = false;  // in each file, in place of `noise`
     std::string keyPath;
     int splits = 0;
     std::optional<int> period;
     bool keepLatency = false;
     bool tail = false;
+
+    /// Finding the noise reads the input more than once.
+    AudioReader::Length inputLength() const {
+        return findsNoise ? AudioReader::Length::exact : AudioReader::Length::estimated;
+    }
 };
 
-/// The profile of a recording of noise alone.
-std::shared_ptr<const NoiseProfile> learnNoiseFile(const std::string& path);
+/// Throws if the engine cannot take the file.
+StreamFormat streamFormatOf(const AudioReader& reader, std::size_t splits);
 
 /// The output for a split, from 1.
 std::string splitPath(const std::string& outPath, std::size_t split);

@@ -22,7 +22,7 @@ std::size_t usableCores() {
 /// Progress is counted in the inputs' bytes, which are known before any of them is opened.
 void runFolderJob(const FolderJob& job, const RenderRecipe& recipe, Progress& progress) {
     if (!job.refusal.empty()) throw std::runtime_error(job.refusal);
-    AudioReader reader(job.input);
+    AudioReader reader(job.input, recipe.inputLength());
     const auto frames = static_cast<double>(std::max<std::uint64_t>(1, reader.format().frames));
     std::uint64_t countedBytes = 0;
     renderFile(reader, job.output, recipe, [&](std::size_t) {

@@ -165,8 +165,12 @@ void CausalCore::emit(std::span<float* const> outputs, std::size_t offset, std::
             for (std::size_t age = 0; isWanted && age < mixer().sounding(); ++age)
                 mixVoice(age, first + channel, offset, sound);
             beforeDynamics_[first + channel].push(sound);
-            if (isWanted && dynamics_ != nullptr && dynamics_->isActive())
+            if (isWanted && dynamics_ != nullptr && dynamics_->isActive()) {
                 dynamics_->filter(first + channel, offset, sound);
+            } else if (geometry().movingDelay > 0) {
+                std::ranges::copy(beforeDynamics_[first + channel].latest(frames, geometry().movingDelay),
+                                  sound.begin());
+            }
         }
         if (geometry().isMidSide) toSumAndDifference(row(sounds_, 0).data(), row(sounds_, 1).data(), 1, frames);
         for (std::size_t channel = 0; channel < channels; ++channel) {

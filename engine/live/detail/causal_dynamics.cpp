@@ -20,6 +20,8 @@ constexpr double kLayoutFadeSeconds = 0.02;
 
 CausalShape dynamicsShape(const Geometry& geometry) {
     const std::size_t halfTaps = causalDynamicsGeometry(geometry).taps / 2;
+    if (geometry.movingDelay > 0)
+        return {geometry.block(), std::max(geometry.movingDelay + halfTaps + 1, geometry.block())};
     const std::size_t size =
         std::min(kTransformOverCepstrum * halfTaps, 4 * geometry.atRate(kMostDynamicsHalfTaps - 1));
     return {geometry.block(), fastFftSize(std::max(size, kSmallestDynamicsTransform)) / 2};
@@ -35,7 +37,7 @@ Geometry causalDynamicsGeometry(const Geometry& geometry) {
 
 std::size_t CausalDynamics::portFrames(const Geometry& geometry) {
     const CausalShape shape = dynamicsShape(geometry);
-    return shape.taps + CausalConvolver::historyFrames(shape);
+    return shape.taps + CausalConvolver::historyFrames(shape) + geometry.movingDelay;
 }
 
 CausalDynamics::Channel::Channel(const CausalShape& shape, std::size_t halfTaps)
@@ -48,7 +50,7 @@ CausalDynamics::CausalDynamics(const Geometry& geometry, CoreInput& input, std::
     : geometry_(causalDynamicsGeometry(geometry)),
       input_(input),
       shape_(dynamicsShape(geometry)),
-      convolver_(shape_, ports, 0, 0),
+      convolver_(shape_, ports, 0, geometry.movingDelay),
       maker_(shape_),
       unity_(shape_, 0),
       gates_(geometry_, 2),
@@ -57,10 +59,15 @@ CausalDynamics::CausalDynamics(const Geometry& geometry, CoreInput& input, std::
       logGains_(kMaxBands),
       folded_(geometry_.taps / 2 + 1),
       hannRise_(geometry.hop),
-      nextSound_(geometry.block()) {
-    for (std::size_t size = kSmallestDynamicsTransform; size < 2 * shape_.taps; size *= 2)
-        transforms_.emplace_back(size);
-    transforms_.emplace_back(2 * shape_.taps);
+      nextSound_(geometry.block()),
+      earlyRise_(geometry.movingDelay / 4),
+      cutTaps_(geometry.movingDelay > 0 ? shape_.taps : 0) {
+    if (geometry.movingDelay == 0) {
+        for (std::size_t size = kSmallestDynamicsTransform; size < 2 * shape_.taps; size *= 2)
+            transforms_.emplace_back(size);
+        transforms_.emplace_back(2 * shape_.taps);
+    }
+    Slope{0, std::ssize(earlyRise_) + 1}.fill(earlyRise_, 1);
     channels_.reserve(geometry.format.channels);
     while (channels_.size() < geometry.format.channels) channels_.emplace_back(shape_, geometry_.taps / 2);
     maker_.setTaps(unity_, std::array{1.0F});
@@ -75,7 +82,7 @@ void CausalDynamics::silence() {
     fade_ = {-1, 1};
     for (Channel& channel : channels_) {
         channel.last = channel.next = &unity_;
-        channel.cepstrum.assign(1, 0);
+        channel.cepstrum.assign(1, unityValue());
     }
 }
 
@@ -131,12 +138,14 @@ void CausalDynamics::beginHop(const Block& block, const std::shared_ptr<const Ca
 
 std::span<const float> CausalDynamics::foldCepstrum(std::size_t channel, float shareOfNew) {
     std::size_t count = 1;
-    folded_[0] = 0;
+    folded_[0] = unityValue();
     if (design_) {
         const std::span<float> logs = std::span(logGains_).first(design_->bank->bands());
         gates_.readPassed(slot_, channel, logs);
         const float least = std::max(kLeastShareOfHighestGain * std::ranges::max(logs), kLeastDynamicGain);
-        for (float& gain : logs) gain = std::log(std::max(gain, least));
+        if (geometry_.movingDelay == 0) {
+            for (float& gain : logs) gain = std::log(std::max(gain, least));
+        }
         count += design_->bank->fold(logs, folded_.data(), foldScratch_);
     }
     if (shareOfNew == 1) return std::span(folded_).first(count);
@@ -149,12 +158,13 @@ std::span<const float> CausalDynamics::foldCepstrum(std::size_t channel, float s
 
 void CausalDynamics::designFilter(Channel& channel, std::span<const float> cepstrum) {
     channel.cepstrum.assign(cepstrum.begin(), cepstrum.end());
-    if (cepstrum.size() == 1 && cepstrum[0] == 0) {
+    if (cepstrum.size() == 1 && cepstrum[0] == unityValue()) {
         channel.next = &unity_;
         return;
     }
     CausalFilter& spare = channel.ownFilters[channel.last == channel.ownFilters.data() ? 1 : 0];
     channel.next = &spare;
+    if (geometry_.movingDelay > 0) return maker_.setTaps(spare, cutShort(cepstrum));
     if (cepstrum.size() == 1) return maker_.setTaps(spare, std::array{std::exp(cepstrum[0])});
     Cepstrum& work = *std::find_if(transforms_.begin(), transforms_.end() - 1, [&](const Cepstrum& each) {
         return each.fft.size() >= kTransformOverCepstrum * cepstrum.size();
@@ -163,6 +173,18 @@ void CausalDynamics::designFilter(Channel& channel, std::span<const float> cepst
     work.toLogSpectrum();
     work.toResponse();
     maker_.setTaps(spare, work.toTaps(work.fft.size() / 2));
+}
+
+std::span<const float> CausalDynamics::cutShort(std::span<const float> halfFilter) {
+    if (halfFilter.size() == 1) return halfFilter;
+    const std::size_t delay = geometry_.movingDelay;
+    const std::size_t early = std::min(delay, halfFilter.size() - 1);
+    std::fill_n(cutTaps_.begin(), delay - early, 0.0F);
+    std::ranges::reverse_copy(halfFilter.subspan(1, early), cutTaps_.begin() + (delay - early));
+    std::ranges::copy(halfFilter, cutTaps_.begin() + delay);
+    if (early + 1 < halfFilter.size())
+        kernels::multiply(cutTaps_.data(), cutTaps_.data(), earlyRise_.data(), earlyRise_.size());
+    return std::span(cutTaps_).first(delay + halfFilter.size());
 }
 
 void CausalDynamics::filter(std::size_t port, std::size_t offset, std::span<float> output) {

@@ -27,6 +27,9 @@ Geometry causalDynamicsGeometry(const Geometry& geometry);
 /// The gate and the compressor in minimum and mixed phase: a short minimum-phase filter of their own, after the one
 /// that stands still. Folding the bank with the logarithms of the gains gives that filter's cepstrum at once. Each hop
 /// cross-fades to a new one under a Hann slope. Only the constructor allocates.
+///
+/// With Geometry::movingDelay the filter is instead that of the linear phase, cut short before its centre. Of all
+/// filters with that delay this has the least error, which is what noise reduction needs. Its stop bands are less deep.
 class CausalDynamics {
 public:
     /// `ports` hold what each port has before this stage. They and `input` outlive it.
@@ -66,6 +69,10 @@ private:
     /// Leaves in folded_ the cepstrum for a channel's gains, and returns how much of that counts.
     std::span<const float> foldCepstrum(std::size_t channel, float shareOfNew);
     void designFilter(Channel& channel, std::span<const float> cepstrum);
+    std::span<const float> cutShort(std::span<const float> halfFilter);
+    /// With a delay, all that is called a cepstrum here is a half filter. This is the first value of one that does
+    /// nothing.
+    float unityValue() const { return geometry_.movingDelay > 0 ? 1 : 0; }
 
     Geometry geometry_;
     CoreInput& input_;
@@ -79,7 +86,7 @@ private:
     Bank::Scratch foldScratch_;
     std::vector<Channel> channels_;
     std::vector<CausalConvolver::Progress> progress_;  // two for each port
-    AlignedBuffer<float> logGains_, folded_, hannRise_, nextSound_;
+    AlignedBuffer<float> logGains_, folded_, hannRise_, nextSound_, earlyRise_, cutTaps_;
 
     std::shared_ptr<const CausalDynamicsDesign> design_;
     std::size_t slot_ = 0;

@@ -10,7 +10,8 @@ namespace {
 
 constexpr double kProbeNs = 60;
 constexpr double kLawNsPerBand = 6;
-constexpr double kCellsNsPerFrame = 2500;
+constexpr double kTrackerNsPerFrame = 1500;
+constexpr double kWienerNsPerFrame = 20000;
 
 }  // namespace
 
@@ -23,7 +24,12 @@ DynamicsWork::DynamicsWork(const Settings& settings, const Geometry& geometry, c
         const std::size_t window = fastFftSize(geometry.atRate(2047));
         const auto frames = static_cast<double>(divideRoundingUp(geometry.hop, window / 4));
         hearNs += frames * 1.5 * fftNs(window);
-        stepGroupNs += frames * kCellsNsPerFrame;
+        const double cellsNs = frames * (gate.adapt ? kTrackerNsPerFrame : 0) + kLawNsPerBand * bands;
+        if (gate.law == GateLaw::wiener) {
+            hearNs += cellsNs + frames * kWienerNsPerFrame;
+        } else {
+            stepGroupNs += cellsNs * (gate.link ? static_cast<double>(geometry.format.channels) : 1);
+        }
     }
     const bool followsKey = compressor.enable && compressor.key == CompressorKey::sidechain;
     const bool probesInput = (gate.enable && gate.law == GateLaw::expander) || (compressor.enable && !followsKey);

@@ -23,10 +23,27 @@ TEST(NoiseProfile, ReadsTheStoredFormOfVersion1) {
     EXPECT_EQ(profile.power(2, 0, 1000), profile.power(0, 0, 1000));
 }
 
+TEST(NoiseProfile, ReadsTheStoredFormOfVersion2) {
+    std::vector<float> numbers{2, 1, 2, 100, -40, 1000, -60, 1.5, 2.5, 0.25, 3.5, -0.5, 0.75};
+    numbers.resize(7 + 136);
+    const NoiseProfile profile(numbers);
+    EXPECT_EQ(profile.numbers(), numbers);
+    EXPECT_NEAR(profile.power(0, 50, 200), 50e-4 + 100e-6, 1e-9);
+    const NoiseSwing& swing = profile.swing(1);
+    EXPECT_THAT(std::vector(&swing.spreadsDb[0], &swing.spreadsDb[4]), testing::ElementsAre(1.5, 2.5, 3.5, 0));
+    EXPECT_EQ(swing.correlations[0][1], 0.25);
+    EXPECT_EQ(swing.correlations[2][0], -0.5);
+    EXPECT_EQ(swing.correlations[1][2], 0.75);
+    EXPECT_THAT(NoiseProfile::white().swing(0).spreadsDb, testing::Each(0));
+}
+
 TEST(NoiseProfile, RefusesABadListWithTheReason) {
     const float nan = std::numeric_limits<float>::quiet_NaN();
     const std::vector<std::pair<std::vector<float>, const char*>> cases{{{}, "cut short"},
-                                                                        {{2, 1, 1, 100, -60}, "version"},
+                                                                        {{3, 1, 1, 100, -60}, "version"},
+                                                                        {{2, 1, 1, 100, -60}, "cut short"},
+                                                                        {{2, 1, 1, 100, -60, -1}, "spread"},
+                                                                        {{2, 1, 1, 100, -60, 1, 1, nan}, "correlation"},
                                                                         {{1, 0}, "channels"},
                                                                         {{1, nan}, "channels"},
                                                                         {{1, 65}, "channels"},
@@ -65,7 +82,7 @@ TEST(NoiseLearner, MeasuresEachChannelsDensityAtAnyRate) {
         const double shareDb = 10 * std::log10(4000 / (rateHz / 2));
         EXPECT_NEAR(powerToDb(profile->power(0, 2000, 6000)), -30 + shareDb, 0.2);
         EXPECT_NEAR(powerToDb(profile->power(1, 2000, 6000)), -70 + shareDb, 0.2);
-        EXPECT_LT(profile->numbers().size(), 400) << "hiss needs few steps";
+        EXPECT_LT(profile->numbers().size(), 400 + 2 * 136) << "hiss needs few steps";
     }
 }
 
@@ -96,6 +113,42 @@ TEST(NoiseLearner, DependsNeitherOnBlockSizesNorOnSilenceBeforeTheNoise) {
     }
     EXPECT_EQ(learner.profile()->numbers(), learned({input})->numbers());
     EXPECT_NEAR(powerToDb(learner.profile()->power(0, 0, 24000)), -50, 0.3);
+}
+
+TEST(NoiseLearner, LeavesOutAClickAndAGapFromAShortRunAndALongOne) {
+    for (const std::size_t frames : {96000, 960000}) {
+        Signal input = mixed(hiss(frames, -50), Signal(48, 0.9F), 3 * frames / 4);
+        for (std::size_t i = frames / 8; i < frames / 2; ++i) input[i] *= 0.003F;
+        const auto profile = learned({input});
+        EXPECT_NEAR(powerToDb(profile->power(0, 0, 1200)), -63, 0.5) << frames;
+        EXPECT_LT(profile->swing(0).spreadsDb[12], 1) << frames;
+    }
+}
+
+TEST(NoiseLearner, MeasuresHowFarZonesSwingAndWhichMoveTogether) {
+    constexpr std::size_t frames = 288000;
+    // Treble whose level swings by 3 dB RMS, over steady bass.
+    Signal treble = convolve(hiss(frames, -40), Signal{1, -3, 3, -1});
+    for (std::size_t i = 0; i < frames; ++i)
+        treble[i] *= static_cast<float>(dbToAmplitude(3 * std::sqrt(2) * std::sin(static_cast<double>(i) / 5000)));
+    const NoiseSwing swing = learned({mixed(hiss(frames, -70, 2), treble)})->swing(0);
+    EXPECT_NEAR(swing.spreadsDb[13], 3, 0.5);
+    EXPECT_LT(swing.spreadsDb[6], 1);
+    EXPECT_GT(swing.correlations[13][15], 0.9);
+    EXPECT_LT(std::abs(swing.correlations[13][6]), 0.3);
+}
+
+TEST(CellGrid, ALateWindowMeasuresWhatItExpects) {
+    Settings settings;
+    settings.taps = 511;
+    const CellGrid grid(Geometry(settings, {48000, 1, 0}));
+    ASSERT_TRUE(grid.isLate());
+    EXPECT_EQ(grid.leadSamples(), 0);
+    std::vector<History> input(1, History(2048));
+    input[0].push(sine(2048, 1510, 0));
+    InputSpectra spectra({2048, 0}, 1, grid.window());
+    for (std::size_t bin = 60; bin < 70; ++bin)
+        EXPECT_NEAR(std::abs(spectra.of(input, 0)[bin]), std::abs(grid.toneInBin(1510, bin)), 0.002) << bin;
 }
 
 TEST(NoiseLearner, RefusesSilenceAndAShortRun) {

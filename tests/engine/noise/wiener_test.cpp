@@ -41,6 +41,32 @@ TEST(Wiener, NoiseRestsEvenlyOnTheFloorAlsoWhenLouderThanItsProfile) {
     }
 }
 
+TEST(Wiener, AnyStoredSwingLeavesAClearToneAloneAndNoiseDown) {
+    std::mt19937 random(3);
+    std::uniform_real_distribution<float> unit(-1, 1);
+    for (int round = 0; round < 6; ++round) {
+        std::vector<float> numbers{2, 1, 1, 24000, -94};
+        for (std::size_t zone = 0; zone < kNoiseZones; ++zone) {
+            numbers.push_back(round % 2 == 0 ? 100 : 4 + 4 * unit(random));
+            for (std::size_t before = 0; before < zone; ++before) numbers.push_back(unit(random));
+        }
+        Settings settings = denoiser({});
+        useNoiseProfile(settings, std::make_shared<const NoiseProfile>(numbers), 48000);
+        GateRig rig(settings, {mixed(hiss(96000, -50), sine(48000, 1000, -35), 48000)});
+        EXPECT_NEAR(rig.runTo(9000).meanGainDbTo(45000), -30, 0.1) << round;
+        EXPECT_NEAR(rig.runTo(90000).gainDb(settings.layout.bandAt(1000)), 0, 0.3) << round;
+    }
+}
+
+TEST(Wiener, AdaptingTakesAToneForNoiseOnlyAfter40Seconds) {
+    constexpr std::size_t second = 8000;
+    Settings settings = denoiser({}, second);
+    settings.gate.adapt = true;
+    GateRig rig(settings, {mixed(hiss(46 * second, -60), sine(45 * second, 1000, -40, second), second)}, second);
+    EXPECT_GT(rig.runTo(40 * second).gainDb(settings.layout.bandAt(1000)), -0.5);
+    EXPECT_LT(rig.runTo(45 * second).gainDb(settings.layout.bandAt(1000)), -20);
+}
+
 TEST(Wiener, AToneInNoisePassesAndItsSurroundingsDoNot) {
     const Settings settings = denoiser({hiss(96000, -40)});
     GateRig rig(settings, {mixed(hiss(48000, -40, 2), sine(48000, 1000, -45))});

@@ -1,0 +1,203 @@
+#include "engine/noise/detail/noise_finder.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <limits>
+#include <numeric>
+#include <utility>
+
+#include "engine/dsp/decibels.hpp"
+#include "engine/noise/detail/quantile.hpp"
+#include "engine/noise/detail/spectral_floor.hpp"
+#include "engine/noise/detail/zone_map.hpp"
+
+namespace bandsplit {
+
+/// 85 ms.
+struct NoiseFinder::Block {
+    std::size_t index;
+    ZoneValues levelsDb{};
+    float peakiness = 0;     // of all its tones
+    float newPeakiness = 0;  // of those that do not last throughout
+};
+
+namespace {
+
+constexpr std::size_t kFramesInBlock = 4;
+constexpr double kLowestCodedDb = -180;
+constexpr double kDbPerCode = 0.75;
+constexpr float kSilentBlockDb = -130;
+
+constexpr std::size_t kJudgedRegions = 4;  // up to 1.5 kHz
+constexpr std::size_t kJudgedCells = 16;
+constexpr float kNoisePeakiness = 0.55F;
+/// A fade or a gap takes every tone away, so one that lasts may be missing for this share of the time.
+constexpr double kGapShare = 0.03;
+
+/// The search starts from this share of the blocks without tones, the quietest, and from at least this many.
+constexpr float kSeedShare = 0.2F;
+constexpr std::size_t kLeastSeeds = 4;
+/// A block is noise if its zones are on average no further than this over the noise's, and under them.
+constexpr float kOverNoiseDb = 2.5F;
+constexpr float kUnderNoiseDb = 8;
+/// Noise lies under everything. What is on average this far over the file's quiet moments is programme.
+constexpr float kOverQuietestDb = 3;
+constexpr double kQuietestShare = 0.1;
+constexpr float kWholeFileShare = 0.9F;
+
+const std::array<float, 256>& powersOfCodes() {
+    static const std::array<float, 256> powers = [] {
+        std::array<float, 256> made{};
+        for (std::size_t code = 0; code < made.size(); ++code)
+            made[code] = static_cast<float>(dbToPower(kLowestCodedDb + kDbPerCode * static_cast<double>(code)));
+        return made;
+    }();
+    return powers;
+}
+
+float meanPeakiness(std::span<const float> powers, std::span<const float> floor) {
+    float sum = 0;
+    for (std::size_t first = 0; first < kJudgedRegions * kJudgedCells; first += kJudgedCells)
+        sum += peakiness(powers.subspan(first, kJudgedCells), floor.subspan(first, kJudgedCells));
+    return sum / kJudgedRegions;
+}
+
+/// The root of the mean square over the zones of how far the first lies over the second.
+float excessDb(const ZoneValues& levelsDb, const ZoneValues& referenceDb) {
+    float sum = 0;
+    for (std::size_t zone = 0; zone < kNoiseZones; ++zone)
+        sum += std::pow(std::max(levelsDb[zone] - referenceDb[zone], 0.0F), 2.0F);
+    return std::sqrt(sum / kNoiseZones);
+}
+
+template <typename Blocks>
+ZoneValues zoneQuantilesDb(const Blocks& blocks, double share) {
+    ZoneValues quantilesDb{};
+    for (std::size_t zone = 0; zone < kNoiseZones; ++zone) {
+        std::vector<float> levelsDb;
+        levelsDb.reserve(blocks.size());
+        for (const auto& block : blocks) levelsDb.push_back(block.levelsDb[zone]);
+        quantilesDb[zone] = quantile(std::move(levelsDb), share);
+    }
+    return quantilesDb;
+}
+
+}  // namespace
+
+NoiseFinder::NoiseFinder(double rateHz)
+    : grid_(Geometry({}, {rateHz, 1, 0})),
+      hop_(grid_.window().size() / 2),
+      input_(grid_.window().size()),
+      spectra_({grid_.window().size(), 0}, 1, grid_.window()),
+      powers_(grid_.cells()) {}
+
+void NoiseFinder::hear(std::span<const float> samples) {
+    while (!samples.empty()) {
+        const std::size_t count = std::min<std::size_t>(samples.size(), hop_ - input_.total() % hop_);
+        input_.push(samples.first(count));
+        samples = samples.subspan(count);
+        if (input_.total() % hop_ != 0) return;
+        grid_.addPowers(spectra_.of({&input_, 1}, 0), powers_);
+        if (input_.total() % (kFramesInBlock * hop_) != 0) continue;
+        for (float& power : powers_) {
+            const double code = (powerToDb(std::exchange(power, 0) / kFramesInBlock) - kLowestCodedDb) / kDbPerCode;
+            codes_.push_back(
+                static_cast<std::uint8_t>(code >= 0 ? std::min(std::round(code), 255.0) : 0));  // also of NaN
+        }
+    }
+}
+
+std::vector<float> NoiseFinder::powersAround(std::size_t block) const {
+    const std::size_t first = std::max<std::size_t>(block, 1) - 1;
+    const std::size_t end = std::min(block + 2, blocks());
+    const std::array<float, 256>& powerOfCode = powersOfCodes();
+    std::vector<float> powers(grid_.cells());
+    for (std::size_t each = first; each < end; ++each) {
+        for (std::size_t cell = 0; cell < powers.size(); ++cell)
+            powers[cell] += powerOfCode[codes_[each * powers.size() + cell]] / static_cast<float>(end - first);
+    }
+    return powers;
+}
+
+std::vector<float> NoiseFinder::lastingPowers() const {
+    std::vector<float> powers;
+    std::vector<float> codes(blocks());
+    for (std::size_t cell = 0; cell < kJudgedRegions * kJudgedCells; ++cell) {
+        codes.clear();
+        for (std::size_t at = cell; at < codes_.size(); at += grid_.cells()) {
+            if (codes_[at] > 0) codes.push_back(codes_[at]);
+        }
+        const auto code = static_cast<std::size_t>(codes.empty() ? 0 : quantile(codes, kGapShare));
+        powers.push_back(powersOfCodes()[code]);
+    }
+    return powers;
+}
+
+std::vector<NoiseFinder::Block> NoiseFinder::describeBlocks() const {
+    const ZoneMap map(grid_);
+    const std::vector<float> lasting = lastingPowers();
+    SpectralFloor floors(grid_.cells());
+    std::vector<float> explained(lasting.size());
+    std::vector<Block> described;
+    for (std::size_t index = 0; index < blocks(); ++index) {
+        const std::vector<float> powers = powersAround(index);
+        if (powerToDb(std::reduce(powers.begin(), powers.end())) < kSilentBlockDb) continue;
+        Block block{index};
+        for (std::size_t zone = 0; zone < map.zones(); ++zone) {
+            const float power =
+                std::reduce(powers.data() + map.firstCell(zone), powers.data() + map.firstCell(zone + 1));
+            block.levelsDb[zone] = static_cast<float>(powerToDb(power));
+        }
+        const std::span<const float> floor = floors.of(powers);
+        for (std::size_t cell = 0; cell < explained.size(); ++cell)
+            explained[cell] = std::max(floor[cell], std::min(powers[cell], lasting[cell]));
+        block.peakiness = meanPeakiness(powers, floor);
+        block.newPeakiness = meanPeakiness(powers, explained);
+        described.push_back(block);
+    }
+    return described;
+}
+
+bool NoiseFinder::isSilent() const {
+    return std::ranges::all_of(codes_,
+                               [](std::uint8_t code) { return kLowestCodedDb + kDbPerCode * code < kSilentBlockDb; });
+}
+
+std::vector<NoiseFinder::Stretch> NoiseFinder::stretches() const {
+    const std::vector<Block> all = describeBlocks();
+    std::vector<Block> plain = all;
+    std::erase_if(plain, [](const Block& block) { return block.newPeakiness > kNoisePeakiness; });
+    if (plain.size() < kLeastSeeds) return {};
+
+    std::vector<Block> chosen = plain;
+    std::ranges::sort(chosen, {},
+                      [](const Block& each) { return std::reduce(each.levelsDb.begin(), each.levelsDb.end()); });
+    chosen.resize(std::max(kLeastSeeds, static_cast<std::size_t>(kSeedShare * static_cast<float>(plain.size()))));
+    for (int round = 0; round < 2; ++round) {
+        const ZoneValues noiseDb = zoneQuantilesDb(chosen, 0.5);
+        if (round == 0 && excessDb(noiseDb, zoneQuantilesDb(all, kQuietestShare)) > kOverQuietestDb) return {};
+        chosen = plain;
+        std::erase_if(chosen, [&](const Block& block) {
+            return excessDb(block.levelsDb, noiseDb) > kOverNoiseDb ||
+                   excessDb(noiseDb, block.levelsDb) > kUnderNoiseDb;
+        });
+        if (chosen.empty()) return {};
+    }
+    // Where tones are all that there is, they are the programme.
+    const auto tonal =
+        std::ranges::count_if(chosen, [](const Block& each) { return each.peakiness > kNoisePeakiness; });
+    if (static_cast<float>(tonal) > kWholeFileShare * static_cast<float>(all.size())) return {};
+
+    // A block was judged together with its neighbours, so half of each of them belongs to it.
+    const std::uint64_t length = kFramesInBlock * hop_;
+    std::vector<Stretch> found;
+    for (const Block& block : chosen) {
+        const std::uint64_t first = block.index * length - std::min<std::uint64_t>(block.index * length, length / 2);
+        if (found.empty() || found.back().end < first) found.push_back({first, 0});
+        found.back().end = std::min((block.index + 1) * length + length / 4, input_.total());
+    }
+    return found;
+}
+
+}  // namespace bandsplit

@@ -1,0 +1,47 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "engine/dsp/history.hpp"
+#include "engine/dynamics/input_spectra.hpp"
+#include "engine/noise/cell_grid.hpp"
+
+namespace bandsplit {
+
+/// Looks through one channel of a whole recording for the stretches that hold its noise alone. They are the quietest,
+/// are alike in every zone, and have no tone but those that never stop. Keeps 11 MB for each hour. Not for the audio
+/// thread.
+class NoiseFinder {
+public:
+    struct Stretch {
+        std::uint64_t first, end;  // samples
+    };
+
+    explicit NoiseFinder(double rateHz);
+
+    void hear(std::span<const float> samples);
+    /// In order. There are none if the programme never pauses.
+    std::vector<Stretch> stretches() const;
+    bool isSilent() const;
+
+private:
+    struct Block;
+
+    std::size_t blocks() const { return codes_.size() / grid_.cells(); }
+    /// The mean over a block and its two neighbours.
+    std::vector<float> powersAround(std::size_t block) const;
+    std::vector<float> lastingPowers() const;
+    std::vector<Block> describeBlocks() const;
+
+    CellGrid grid_;
+    std::size_t hop_;
+    History input_;
+    InputSpectra spectra_;
+    std::vector<float> powers_;
+    std::vector<std::uint8_t> codes_;  // the level of each cell in each block
+};
+
+}  // namespace bandsplit

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <span>
+#include <vector>
+
+#include "engine/noise/cell_grid.hpp"
+#include "engine/noise/noise_swing.hpp"
+
+namespace bandsplit {
+
+/// Carries values between the cells of a grid and the zones of a NoiseSwing. Immutable.
+class ZoneMap {
+public:
+    explicit ZoneMap(const CellGrid& grid);
+
+    /// Those that have cells. At a low rate the last have none.
+    std::size_t zones() const { return zones_; }
+    /// zones() gives the number of cells.
+    std::size_t firstCell(std::size_t zone) const { return firstCells_[zone]; }
+    /// The variance that logLevel() has in steady Gaussian noise.
+    float chanceVariance(std::size_t zone) const { return chanceVariances_[zone]; }
+
+    /// The logarithm of the mean of a zone's SNRs, each limited to `highestSnr`. In steady noise its mean is 0.
+    float logLevel(std::size_t zone, std::span<const float> snrs, float highestSnr) const;
+    /// Straight lines between the middles of the zones.
+    void interpolate(const ZoneValues& values, std::span<float> cellValues) const;
+
+private:
+    std::size_t zones_ = 0;
+    std::array<std::size_t, kNoiseZones + 1> firstCells_{};
+    ZoneValues chanceVariances_{};
+};
+
+}  // namespace bandsplit

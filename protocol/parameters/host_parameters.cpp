@@ -21,10 +21,13 @@ Parameter hostCommand(std::string_view address, std::string_view usage, std::str
 std::vector<Parameter> hostParameters() {
     return {
         hostCommand("/preset/save", "name", "Saves all but the rig under a name: up to 64 printable characters."),
+        hostCommand("/preset/upload", "name text", "Saves a preset file's text under a name, without loading it."),
         hostCommand("/preset/delete", "name", "Deletes a saved preset."),
         hostCommand("/preset/rename", "name name", "Renames a saved preset. A name with spaces needs quotes."),
         hostCommand("/preset/show", "name", "Answers with the preset's text."),
         hostReading("/preset/list", Type::texts, "", "The names of the built-in and saved presets."),
+        hostReading("/preset/descriptions", Type::texts, "",
+                    "What each of /preset/list is for. That of a saved preset is empty."),
         hostCommand("/import/text", "text [flag...]",
                     "Imports an equalizer's file, given as a string or blob, as one change. Answers with the report."),
         hostReading("/meter/input", Type::numbers, "dBFS", "Each input channel's peak level."),

@@ -1,6 +1,7 @@
 #include "protocol/presets/presets.hpp"
 
 #include <algorithm>
+#include <sstream>
 #include <stdexcept>
 
 #include "engine/support/text.hpp"
@@ -19,6 +20,16 @@ PresetLibrary::PresetLibrary() {
 }
 
 bool PresetLibrary::isBuiltIn(std::string_view name) { return presetFiles().contains(lowerCase(name) + ".preset"); }
+
+std::string PresetLibrary::describe(std::string_view name) {
+    if (!isBuiltIn(name)) return "";
+    std::istringstream lines{std::string(presetFiles().at(lowerCase(name) + ".preset"))};
+    std::string description;
+    for (std::string line; std::getline(lines, line) && line.starts_with("# ");) {
+        if (!line.starts_with(kVersionMark)) description += line.substr(description.empty() ? 2 : 1);
+    }
+    return description;
+}
 
 void PresetLibrary::checkSaveName(std::string_view name) {
     constexpr std::ptrdiff_t maxCharacters = 64;

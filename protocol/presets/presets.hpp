@@ -19,6 +19,8 @@ public:
     /// not a built-in name.
     static void checkSaveName(std::string_view name);
     static bool isBuiltIn(std::string_view name);
+    /// The comment at the top of a built-in preset, as one line. Empty for any other name.
+    static std::string describe(std::string_view name);
 
     /// Adds or replaces a saved preset. Throws as checkSaveName() does.
     void add(std::string_view name, Script preset);

@@ -113,6 +113,7 @@ void Client::runCommand(const Message& message) {
         {"/unsubscribe", unsubscribeCommand},
         {"/reply-port", replyPortCommand},
         {"/preset/save", savePresetCommand},
+        {"/preset/upload", uploadPresetCommand},
         {"/preset/delete", deletePresetCommand},
         {"/preset/rename", renamePresetCommand},
         {"/preset/show", showPresetCommand},

@@ -8,6 +8,7 @@ namespace bandsplit {
 void requireArguments(const Message& message, std::size_t fewest, std::size_t most);
 
 void savePresetCommand(Client& client, const Message& message);
+void uploadPresetCommand(Client& client, const Message& message);
 void deletePresetCommand(Client& client, const Message& message);
 void renamePresetCommand(Client& client, const Message& message);
 void showPresetCommand(Client& client, const Message& message);

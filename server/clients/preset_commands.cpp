@@ -1,4 +1,5 @@
 #include "engine/support/text.hpp"
+#include "protocol/osc/pattern.hpp"
 #include "protocol/text/lines.hpp"
 #include "protocol/text/settings_text.hpp"
 #include "server/clients/commands.hpp"
@@ -8,6 +9,7 @@ namespace {
 
 constexpr std::size_t kMaxSavedPresets = 256;
 constexpr std::size_t kMaxWordsOfName = 32;  // typed without quotes
+constexpr std::size_t kMaxUploadedPresetBytes = 1 << 20;
 
 /// The client's later replies wait for the disk, and it is told if that fails.
 void awaitDisk(Client& client, const Message& message, const std::shared_future<void>& written,
@@ -31,23 +33,61 @@ std::string savedNameOf(const std::string& name, const PresetLibrary& presets) {
     return presets.nameOf(name);
 }
 
-}  // namespace
-
-void savePresetCommand(Client& client, const Message& message) {
-    requireArguments(message, 1, kMaxWordsOfName);
+void keepPreset(Client& client, const Message& message, const std::string& name, const std::string& text,
+                Script preset) {
     Dispatcher& dispatcher = *client.dispatcher;
-    const std::string name = nameFrom(message.arguments);
     PresetLibrary::checkSaveName(name);
     static const std::size_t builtIn = PresetLibrary().names().size();
     const std::string replaced = dispatcher.presets.nameOf(name);
     if (replaced.empty() && dispatcher.presets.names().size() >= builtIn + kMaxSavedPresets)
         throw std::invalid_argument("there are " + std::to_string(kMaxSavedPresets) + " saved presets already");
     if (!replaced.empty() && replaced != name) dispatcher.host.movePreset(replaced, name);  // in another letter case
-    const std::string text = formatSettings(*dispatcher.controller.targetSettings(), Saved::asPreset);
     const std::shared_future<void> written = dispatcher.host.savePreset(name, text);
-    dispatcher.presets.add(name, parseScript(text, "preset " + name));
-    dispatcher.controller.notePreset(name);
+    dispatcher.presets.add(name, std::move(preset));
     awaitDisk(client, message, written, "the preset is kept only until the daemon stops");
+}
+
+/// Checks each line by itself. Whether they fit together depends on the settings that they are loaded onto.
+Script checkedUpload(const std::string& text, const std::string& source) {
+    Script preset = parseScript(text, source);
+    if (!preset.timed.empty())
+        throw ScriptError(source, preset.timed.front().number, "a preset has no times; play it as a script");
+    if (preset.untimed.empty()) throw std::invalid_argument("the text has no settings");
+    for (const ScriptLine& line : preset.untimed) {
+        if (isPattern(line.message.address)) continue;  // too slow to resolve by the thousand
+        try {
+            const Parameter& row = *resolveAddress(line.message.address, {kMaxBands}).front().parameter;
+            if (!row.isAction()) checkArguments(row, line.message.arguments);
+        } catch (const std::exception& error) {
+            throw ScriptError(source, line.number, line.message.address.substr(0, 80) + ": " + error.what());
+        }
+    }
+    return preset;
+}
+
+}  // namespace
+
+void savePresetCommand(Client& client, const Message& message) {
+    requireArguments(message, 1, kMaxWordsOfName);
+    Controller& controller = client.dispatcher->controller;
+    const std::string name = nameFrom(message.arguments);
+    const std::string text = formatSettings(*controller.targetSettings(), Saved::asPreset);
+    keepPreset(client, message, name, text, parseScript(text, "preset " + name));
+    controller.notePreset(name);
+}
+
+void uploadPresetCommand(Client& client, const Message& message) {
+    requireArguments(message, 2, 2);
+    const std::string name = textFrom(message.arguments[0]);
+    PresetLibrary::checkSaveName(name);
+    const Blob* blob = std::get_if<Blob>(&message.arguments[1]);
+    const std::string text = blob != nullptr ? std::string(blob->begin(), blob->end()) : textFrom(message.arguments[1]);
+    if (text.size() > kMaxUploadedPresetBytes) throw std::invalid_argument("a preset has up to 1 MiB");
+    try {
+        keepPreset(client, message, name, text, checkedUpload(text, "preset " + name));
+    } catch (const ScriptError& error) {
+        throw std::invalid_argument(error.what());
+    }
 }
 
 void deletePresetCommand(Client& client, const Message& message) {

@@ -39,8 +39,9 @@ Arguments readHostValue(const Values& values, std::string_view address) {
         {"/status/version", [](const Values&) { return Argument(std::string(BANDSPLIT_VERSION)); }},
         {"/status/storage", [](const Values& v) { return Argument(v.host.storageStatus()); }},
     };
-    if (address == "/preset/list") {
-        const std::vector<std::string> names = values.presets.names();
+    if (address == "/preset/list" || address == "/preset/descriptions") {
+        std::vector<std::string> names = values.presets.names();
+        if (address == "/preset/descriptions") std::ranges::transform(names, names.begin(), PresetLibrary::describe);
         return {names.begin(), names.end()};
     }
     const MidiSurface* midi = values.host.midiSurface();

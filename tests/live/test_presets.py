@@ -13,6 +13,32 @@ def saved_files(daemon):
     return sorted(path.name for path in (daemon.state_dir / "presets").iterdir())
 
 
+def test_an_upload_is_checked_and_kept_without_being_loaded(make_daemon):
+    daemon = make_daemon().start()
+    osc = daemon.osc
+    osc.set("/preset/upload", "Dull", "/band/9/gain -6\n".encode("utf-16"))
+    assert [osc.get("/band/9/gain"), osc.get("/preset/current")] == [0, ""]
+    for name, text, reason in [
+        ("Dull", "/band/1/gain 0\n/band/9/gian -6", ":2: /band/9/gian"),
+        ("Dull", "/band/9/gain 99", ":1: /band/9/gain"),
+        ("Dull", "2 /band/9/gain 1", "no times"),
+        ("Dull", "# nothing", "no settings"),
+        ("Dull", "#" * (2**20 + 1), "1 MiB"),
+        ("eq", "/band/9/gain 1", "built-in"),
+    ]:
+        with pytest.raises(Refused, match=reason):
+            osc.set("/preset/upload", name, text)
+    assert daemon.stop() == 0
+    osc = daemon.start().osc
+    osc.set("/preset/recall", "dull")
+    assert osc.get("/band/9/gain") == -6
+
+    described = dict(zip(osc.get_list("/preset/list"), osc.get_list("/preset/descriptions"), strict=True))
+    assert described.pop("Dull") == "" and all(described.values())
+    assert described["eq"] == "A ten-band octave equalizer: the defaults."
+    assert "3.8 kHz. For a louder" in described["deess"]
+
+
 def test_recall_leaves_the_master_the_rig_and_the_noise_profile(start_daemon, start_rig):
     daemon = start_daemon("--splits", 2)
     osc = daemon.osc

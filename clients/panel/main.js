@@ -1,43 +1,73 @@
 // Joins the link to the daemon with the parts of the page.
 
 import { SILENCE_DB } from "./controls/ballistics.js";
-import { warn } from "./controls/dialogs.js";
+import { bindDialogs, warn } from "./controls/dialogs.js";
 import { bindWidgets } from "./controls/widgets.js";
 import { bindGraph } from "./graph/graph.js";
 import { bindSpectrogram } from "./graph/spectrogram.js";
 import { Bands } from "./link/bands.js";
 import { Connection } from "./link/connection.js";
+import { Filters } from "./link/filters.js";
 import { Schema } from "./link/schema.js";
 import { Store } from "./link/store.js";
-import { followVisibility, subscribe } from "./link/subscriptions.js";
-import { bindFilterLength } from "./sections/filter-length.js";
+import { Subscriptions } from "./link/subscriptions.js";
+import { bindAlerts } from "./sections/alerts.js";
+import { bindAutomation } from "./sections/automation.js";
+import { bindCompressor } from "./sections/compressor.js";
+import { bindCorrection } from "./sections/correction.js";
+import { bindFilterEditor } from "./sections/filter-editor.js";
 import { bindHeader } from "./sections/header.js";
 import { bindInspector } from "./sections/inspector.js";
+import { bindLatency } from "./sections/latency.js";
+import { bindMidi } from "./sections/midi.js";
+import { bindOutputs } from "./sections/outputs.js";
+import { bindPages } from "./sections/pages.js";
 import { bindPeaks } from "./sections/peaks.js";
+import { bindPresets } from "./sections/presets.js";
+import { bindResolutionNotice } from "./sections/resolution-notice.js";
 import { bindStatus, showLink } from "./sections/status.js";
 import { bindStrips } from "./sections/strips.js";
-import { bindTabs, bindToolbar } from "./sections/toolbar.js";
+import { bindToolbar } from "./sections/toolbar.js";
 import { View } from "./view.js";
 
 /** @import {Message} from "./link/osc.js" */
 
+const SECTIONS = [
+    ...[bindDialogs, bindWidgets, bindPages, bindHeader, bindPresets, bindToolbar, bindInspector, bindFilterEditor],
+    ...[
+        bindCompressor,
+        bindCorrection,
+        bindLatency,
+        bindResolutionNotice,
+        bindMidi,
+        bindAutomation,
+        bindAlerts,
+        bindStatus,
+    ],
+];
 const LONGEST_FRAME_S = 0.25;
 
-/** The version of the daemon that served this page, once known. */
-let version = "";
+/** That of the schema on which this page was built, once it is. */
+let edition = "";
 let isOpen = false;
-let isSubscribed = false;
-const store = new Store((messages) => connection.send(messages));
+/** @type {Subscriptions | undefined} */
+let subscriptions;
 const connection = new Connection(`${location.origin.replace("http", "ws")}/`, { opened, closed, received });
-document.addEventListener("visibilitychange", () => isSubscribed && followVisibility(connection));
+const store = new Store(connection, warn);
 
 /** @param {Schema} schema */
 function build(schema) {
-    const bands = new Bands(store, schema);
-    const panel = { store, schema, bands, view: new View(store, bands) };
-    for (const bind of [bindWidgets, bindHeader, bindToolbar, bindInspector, bindFilterLength, bindStatus]) bind(panel);
-    bindTabs();
-    const animations = [bindGraph(panel), bindSpectrogram(panel), bindStrips(panel), ...bindPeaks(panel)];
+    const [bands, filters] = [new Bands(store, schema), new Filters(store, schema)];
+    const panel = { store, schema, bands, filters, view: new View(store, bands, filters) };
+    for (const bind of SECTIONS) bind(panel);
+    const animations = [
+        bindGraph(panel),
+        bindSpectrogram(panel),
+        bindStrips(panel),
+        bindOutputs(panel),
+        ...bindPeaks(panel),
+    ];
+    subscriptions = new Subscriptions(connection, panel);
 
     let lastMs = 0;
     requestAnimationFrame(function frame(nowMs) {
@@ -52,19 +82,19 @@ async function opened() {
     isOpen = true;
     const schema = await Schema.load().catch(() => connection.restart());
     if (!schema || !isOpen) return;
-    if (!version) build(schema);
-    else if (version !== schema.host.VERSION) location.reload();
-    version = schema.host.VERSION;
+    if (!edition) build(schema);
+    else if (edition !== schema.edition) location.reload();
+    edition = schema.edition;
     store.readBack();
-    subscribe(connection);
-    isSubscribed = true;
+    subscriptions?.start();
     showLink(schema.host);
 }
 
 function closed() {
-    isOpen = isSubscribed = false;
+    isOpen = false;
+    subscriptions?.stop();
     showLink(null);
-    for (const address of ["input", "output", "bands", "spectrum"].map((name) => `/meter/${name}`)) {
+    for (const address of ["input", "output", "splits", "bands", "spectrum"].map((name) => `/meter/${name}`)) {
         store.receive({ address, values: store.values(address).map(() => SILENCE_DB) });
     }
 }

@@ -1,11 +1,15 @@
 // What is chosen in this panel alone, and never sent.
 
+import { channels } from "./link/rig.js";
+
 /** @import {Bands} from "./link/bands.js" */
+/** @import {Filters} from "./link/filters.js" */
 /** @import {Schema} from "./link/schema.js" */
 /** @import {Store} from "./link/store.js" */
 
 /** What every part of the page works with.
- * @typedef {{store: Store, schema: Schema, bands: Bands, view: View}} Panel */
+ * @typedef {{store: Store, schema: Schema, bands: Bands, filters: Filters, view: View}} Panel */
+/** @typedef {"bands" | "filters" | "gate" | "compressor" | "outputs"} Page */
 
 /** Watch this in the store to hear of a change in the view. It is no OSC address. */
 export const VIEW = "view";
@@ -14,24 +18,40 @@ export const VIEW = "view";
 const MOST_BANDS_WITH_HANDLES = 48;
 const GAIN_RANGES_DB = [6, 12, 24, 48];
 
+/** The channels whose response is drawn: the chosen one first, and the first two if any has a sound of its own.
+ * @param {Panel} panel */
+export function plottedChannels({ store, filters, view }) {
+    /** @param {number} channel */
+    const hasOwn = (channel) =>
+        store.numbers(`/channel/${channel}/gains`).some(Boolean) ||
+        store.values(`/channel/${channel}/curve`).length > 1;
+    const differ = filters.active.some(({ channel }) => channel > 0) || channels(store).some(hasOwn);
+    return [...new Set([view.channel || 1, ...(differ ? channels(store).slice(0, 2) : [])])];
+}
+
 export class View {
-    /** What the graph edits. @type {"gain" | "threshold"} */
-    field = "gain";
+    /** @type {Page} */
+    page = "bands";
     pencil = false;
     spectrogram = innerHeight >= 880 && innerWidth >= 700;
+    plotsPhase = false;
     gainRangeDb = 12;
     /** Whether the pointer is editing in the graph. */
     dragging = false;
-    /** What the pointer is on in the graph. @type {{band: number, edge: boolean} | null} */
+    /** What the pointer is on in the graph. A filter's index is its number.
+     * @type {{kind: "band" | "edge" | "filter" | "crossover", index: number} | null} */
     hover = null;
     chosenBand = 0;
+    chosenFilter = 0;
     #store;
     #bands;
+    #filters;
 
-    /** @param {Store} store @param {Bands} bands */
-    constructor(store, bands) {
+    /** @param {Store} store @param {Bands} bands @param {Filters} filters */
+    constructor(store, bands, filters) {
         this.#store = store;
         this.#bands = bands;
+        this.#filters = filters;
     }
 
     /** The selected band. */
@@ -39,12 +59,55 @@ export class View {
         return Math.max(0, Math.min(this.chosenBand, this.#bands.count - 1));
     }
 
+    /** The selected filter's number, or 0 if none is on. */
+    get filter() {
+        return this.#filters.isOn(this.chosenFilter) ? this.chosenFilter : (this.#filters.active[0]?.number ?? 0);
+    }
+
+    /** The channel that is edited, or 0 for all. */
+    get channel() {
+        return this.#bands.channel;
+    }
+
+    set channel(channel) {
+        this.#bands.channel = channel;
+    }
+
+    /** The threshold that the strips show. */
+    get threshold() {
+        return this.page === "compressor" ? "comp/threshold" : "threshold";
+    }
+
+    /** What the bands' handles edit. */
+    get field() {
+        return this.page === "gate" || this.page === "compressor" ? this.threshold : "gain";
+    }
+
+    get editsBands() {
+        return this.page !== "filters" && this.page !== "outputs";
+    }
+
+    get showsResponse() {
+        return this.page === "bands" || this.page === "filters";
+    }
+
     get isDense() {
         return this.#bands.count > MOST_BANDS_WITH_HANDLES;
     }
 
-    get isDrawing() {
-        return this.pencil || this.isDense;
+    /** A noise reducer's bands overlap on purpose, and a long filter would spoil it. */
+    get warnsOfNarrowBands() {
+        return this.page === "bands" && (!this.isDense || new Set(this.#store.values("/bands/gains")).size > 1);
+    }
+
+    /** A finger draws only when asked to, since it also lands on the graph by accident. @param {boolean} finger */
+    draws(finger) {
+        return this.pencil || (this.isDense && !finger);
+    }
+
+    /** @param {string} kind @param {number} index */
+    isHovered(kind, index) {
+        return this.hover?.kind === kind && this.hover.index === index;
     }
 
     /** @param {Partial<View>} changes */

@@ -1,7 +1,7 @@
 #!/usr/bin/python3
-"""Measures the panel's frame rate with 256 bands, and what ten open panels cost the audio thread.
+"""Measures the panel's frame rate with filters and with 256 bands, and what ten open panels cost the audio thread.
 
-Arguments pick `frames` or `audio`. It needs `npm ci` and the target bandsplitd.
+Arguments pick `filters`, `frames` or `audio`. It needs `npm ci` and the target bandsplitd.
 """
 
 import os
@@ -21,7 +21,7 @@ SECONDS = 4
 ROUNDS = 5
 SETTINGS = ["/layout/name erb:256", "/band/*[13579]/gain 3", "/gate/enable 1"]
 # Two cores cannot draw ten pages in software. Each still receives and decodes all that the daemon sends.
-DRAW_SELDOM = "void (requestAnimationFrame = (draw) => setTimeout(() => draw(performance.now()), 1000))"
+SELDOM_FRAME_MS = 1000
 
 
 def family_seconds(pid: int) -> float:
@@ -47,26 +47,45 @@ def audio_thread(daemon: Daemon) -> Path:
     return max(before, key=lambda thread: after.get(thread, 0) - before[thread])
 
 
+def report_frames(browser: Browser, panel: Panel, name: str) -> None:
+    rates, costs = [], []
+    for _ in range(ROUNDS):
+        start = family_seconds(browser.process.pid)
+        frames = len(panel("drawTimes", SECONDS))
+        rates.append(frames / SECONDS)
+        costs.append(1000 * (family_seconds(browser.process.pid) - start) / frames)
+    print(
+        f"{name:20} {statistics.median(rates):5.1f} frames a second (worst round {min(rates):.1f}), "
+        f"{statistics.median(costs):.1f} ms of processor time a frame"
+    )
+
+
+def measure_filters(browser: Browser, daemon: Daemon) -> None:
+    daemon.osc.set("/preset/load", "eq31")
+    daemon.osc.set("/band/*[13579]/gain", 3)
+    for number in range(1, 17):
+        for field, value in {"type": "bell", "frequency": 40 * 1.45**number, "gain": 4 * (-1) ** number}.items():
+            daemon.osc.set(f"/filter/{number}/{field}", value)
+    panel = Panel(browser, daemon.http_port, (1440, 900))
+    for page in ("bands", "filters"):
+        panel.go_to(page)
+        report_frames(browser, panel, f"31 + 16: {page}")
+    daemon.osc.set("/ramp", "/filter/1/frequency", 8000, ROUNDS * SECONDS + 10)
+    report_frames(browser, panel, "31 + 16: one moving")
+    panel("close")
+
+
 def measure_frames(browser: Browser, daemon: Daemon) -> None:
     panel = Panel(browser, daemon.http_port, (1440, 900))
-    for name, button, ramp in [
-        ("gains", "gain", False),
-        ("thresholds", "threshold", False),
-        ("all ramping", "gain", True),
+    for name, page, ramp in [
+        ("gains", "bands", False),
+        ("thresholds", "gate", False),
+        ("all ramping", "bands", True),
     ]:
-        panel("click", f"#edit-{button}")
+        panel.go_to(page)
         if ramp:
             daemon.osc.set("/ramp", "/band/*/gain", -12, ROUNDS * SECONDS + 10)
-        rates, costs = [], []
-        for _ in range(ROUNDS):
-            start = family_seconds(browser.process.pid)
-            frames = len(panel("drawTimes", SECONDS))
-            rates.append(frames / SECONDS)
-            costs.append(1000 * (family_seconds(browser.process.pid) - start) / frames)
-        print(
-            f"{name:12} {statistics.median(rates):5.1f} frames a second (worst round {min(rates):.1f}), "
-            f"{statistics.median(costs):.1f} ms of processor time a frame"
-        )
+        report_frames(browser, panel, name)
     panel("close")
     daemon.osc.set("/bands/gains", *[3, 0] * 128)
 
@@ -77,8 +96,7 @@ def measure_audio(browser: Browser, daemon: Daemon, twin: Daemon) -> None:
     panels: list[Panel] = []
     for count in (0, 1, 10):
         while len(panels) < count:
-            panels.append(Panel(browser, daemon.http_port, (390, 780)))
-            panels[-1]("evaluate", DRAW_SELDOM)
+            panels.append(Panel(browser, daemon.http_port, (390, 780), frameMs=SELDOM_FRAME_MS))
         ratios, shares = [], []
         for _ in range(ROUNDS):
             start = [thread_seconds(thread) for thread in threads]
@@ -95,7 +113,7 @@ def measure_audio(browser: Browser, daemon: Daemon, twin: Daemon) -> None:
 
 
 def main() -> None:
-    parts = sys.argv[1:] or ["frames", "audio"]
+    parts = sys.argv[1:] or ["filters", "frames", "audio"]
     with ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
         jack = stack.enter_context(closing(JackServer(folder))).start()
@@ -107,8 +125,12 @@ def main() -> None:
             daemon.start().wait_for_jack()
             return daemon
 
-        daemon = start_daemon("watched")
         browser = stack.enter_context(closing(Browser()))
+        if "filters" in parts:
+            daemon = start_daemon("filters")
+            measure_filters(browser, daemon)
+            daemon.stop()
+        daemon = start_daemon("watched")
         if "frames" in parts:
             measure_frames(browser, daemon)
         if "audio" in parts:

@@ -15,6 +15,7 @@ from pathlib import Path
 import pytest
 
 from harness import Daemon, Desktop, JackServer, Rig
+from harness.browser import SCREENS, Browser, Panel
 from harness.mdns import PrivateNetwork
 from harness.midi import MidiSurface
 from harness.tones import EQUALIZER_FLAGS
@@ -154,3 +155,33 @@ def network(tmp_path_factory):
     private = PrivateNetwork(tmp_path_factory.mktemp("net"))
     yield private
     private.close()
+
+
+@pytest.fixture(scope="module")
+def browser():
+    browser = Browser()
+    yield browser
+    browser.close()
+
+
+@pytest.fixture
+def open_panel(browser, start_daemon):
+    """Any console error or warning, and any request to another site, fails the test. Pages close before daemons."""
+    panels = []
+
+    def open_one(daemon, *size, **options):
+        panels.append(Panel(browser, daemon.http_port, *size, frameMs=60, **options))  # drawing is the main cost
+        return panels[-1]
+
+    yield open_one
+    problems = [problem for panel in panels for problem in panel("takeProblems")]
+    for panel in panels:
+        panel("close")
+    assert problems == []
+
+
+@pytest.fixture(params=SCREENS)
+def open_on_each_screen(request, open_panel):
+    """Runs the test with a mouse on a desktop, and with fingers on a tablet and on a phone."""
+    size, options = SCREENS[request.param]
+    return lambda daemon: open_panel(daemon, size, **options)

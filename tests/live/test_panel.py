@@ -1,4 +1,4 @@
-"""The panel in a real browser, against the daemon on a real jackd."""
+"""The panel's bands, meters and link in a real browser, against the daemon on a real jackd."""
 
 import subprocess
 
@@ -6,72 +6,30 @@ import numpy as np
 import pytest
 
 from harness import level_db, noise, sine, wait_until
-from harness.browser import Browser, Panel, share_of_width
-
-SETTLED = 9600  # frames: past the fade and the latency
-
-
-@pytest.fixture(scope="module")
-def browser():
-    browser = Browser()
-    yield browser
-    browser.close()
-
-
-@pytest.fixture
-def open_panel(browser, daemon):
-    """Any console error or warning, and any request to another site, fails the test."""
-    panels = []
-
-    def open_one(*size, **options):
-        panels.append(Panel(browser, daemon.http_port, *size, **options))
-        return panels[-1]
-
-    yield open_one
-    problems = [problem for panel in panels for problem in panel("takeProblems")]
-    for panel in panels:
-        panel("close")
-    assert problems == []
-
-
-def settle(daemon, address, expected, within=0.0):
-    wait_until(lambda: daemon.osc.get(address) == pytest.approx(expected, abs=within), f"{address} {expected}")
-    daemon.osc.sync()
-
-
-def drawn_response_db(panel, hz):
-    """Read from the pixels of the curve's colour."""
-    rows = [
-        y
-        for y, *colour in panel("ink", "#curves", share_of_width(hz), 250)
-        if np.allclose(colour, [255, 217, 138], atol=3)
-    ]
-    top = panel("box", "#graph")["y"]
-    zero, twelve = panel.at(hz, 0)[1], panel.at(hz, 12)[1]
-    return 12 * (top + np.mean(rows) + 0.5 - zero) / (twelve - zero) if rows else np.nan
+from harness.browser import SETTLED, settle, share_of_width
 
 
 def test_dragging_a_gain_and_an_edge_changes_the_audio(daemon, start_rig, open_panel):
     daemon.osc.set("/layout/softness", 0)
     rig = start_rig(daemon, sine(1200, -12))
-    panel = open_panel()
+    panel = open_panel(daemon)
 
     panel.drag(panel.at(1000, 0), panel.at(1000, -9))
     settle(daemon, "/band/6/gain", -9, within=0.1)
     assert level_db(rig.take(4800, after=SETTLED)) == pytest.approx(-21, abs=0.2)
-    wait_until(lambda: drawn_response_db(panel, 1200) == pytest.approx(-9, abs=0.2), "the curve to follow")
+    wait_until(lambda: panel.drawn_response_db(1200) == pytest.approx(-9, abs=0.2), "the curve to follow")
 
     panel.drag(panel.at(1413), panel.at(1000))
     settle(daemon, "/band/6/edge", 1000, within=10)
     assert level_db(rig.take(4800, after=SETTLED)) == pytest.approx(-12, abs=0.1)
-    wait_until(lambda: drawn_response_db(panel, 1200) == pytest.approx(0, abs=0.2), "the curve to follow")
+    wait_until(lambda: panel.drawn_response_db(1200) == pytest.approx(0, abs=0.2), "the curve to follow")
 
 
 def test_the_meters_show_the_signal(daemon, start_rig, open_panel):
     daemon.osc.set("/master/gain", -6)
     start_rig(daemon, sine(1000, -18))
-    panel = open_panel()
-    panel("click", "#show-spectrogram")
+    panel = open_panel(daemon)
+    panel.press("#show-view", "#show-spectrogram", "#view [data-closes]")
     panel.expect(["−18.0", "−24.0"], "texts", "[data-peaks] button")
 
     def spectrum_top(hz):
@@ -88,7 +46,7 @@ def test_the_meters_show_the_signal(daemon, start_rig, open_panel):
 
 
 def test_panels_follow_oscsend_and_each_other(daemon, open_panel):
-    first, second = open_panel(), open_panel((390, 780))
+    first, second = open_panel(daemon), open_panel(daemon, (390, 780))
     subprocess.run(["oscsend", "127.0.0.1", str(daemon.port), "/band/2/gain", "f", "4.5"], check=True)
     for panel in first, second:
         panel.expect_gain(2, "+4.5")
@@ -110,7 +68,7 @@ def test_panels_follow_oscsend_and_each_other(daemon, open_panel):
 
 def test_edges_are_added_and_removed_and_undone(daemon, open_panel):
     daemon.osc.set("/band/6/gain", 3)
-    panel = open_panel()
+    panel = open_panel(daemon)
     panel("mouse.dblclick", *panel.at(850, -8))
     settle(daemon, "/layout/bands", 11)
     assert daemon.osc.get("/band/6/edge") == pytest.approx(850, rel=0.01)
@@ -133,7 +91,7 @@ def test_edges_are_added_and_removed_and_undone(daemon, open_panel):
 
 
 def test_the_keyboard_and_the_controls(daemon, open_panel):
-    panel = open_panel()
+    panel = open_panel(daemon)
     for key in ["ArrowRight", "ArrowUp", "ArrowUp", "Shift+ArrowDown", "s", "Shift+ArrowRight", "t", "PageDown"]:
         panel("press", "#graph", key)
     settle(daemon, "/band/2/threshold", -63)
@@ -151,24 +109,35 @@ def test_the_keyboard_and_the_controls(daemon, open_panel):
     panel.expect_gain(2, "+0.9")
 
 
-def test_fingers_on_a_phone(daemon, open_panel):
-    panel = open_panel((390, 780), hasTouch=True, isMobile=True)
-    assert panel("evaluate", "document.documentElement.scrollWidth") == 390
-    panel.swipe((panel.at(250, 0), panel.at(250, 6)), (panel.at(4000, 0), panel.at(4000, -6)))
-    settle(daemon, "/band/4/gain", 6, within=0.2)
-    settle(daemon, "/band/8/gain", -6, within=0.2)
-    panel.swipe((panel.at(708), panel.at(900)))
-    settle(daemon, "/band/5/edge", 900, within=20)
-    panel("tap", "#divide")
-    settle(daemon, "/layout/bands", 11)
-    panel("tap", '#tabs [aria-controls="gate"]')
-    panel("tap", '[data-toggle="/gate/enable"]')
-    settle(daemon, "/gate/enable", 1)
+def test_the_readout_stands_clear_of_its_band(daemon, open_panel):
+    panel = open_panel(daemon)
+    for hz, text in [(1000, "1 kHz"), (15849, "15.85 kHz")]:
+        panel("mouse.move", *panel.at(hz, 0))
+        panel.expect_text(text, "#readout")
+        box, (left, _), (right, _) = panel("box", "#readout"), panel.at(hz / 1.41), panel.at(hz * 1.41)
+        assert box["x"] > right or box["x"] + box["width"] < left
+
+
+def test_an_unlisted_address_and_a_recorded_script(daemon, open_panel, tmp_path):
+    panel = open_panel(daemon)
+    panel.press("#show-more", "#record")
+    panel.expect_text("Stop", "#record")
+    panel.type_over("#command input", "/band/2/gain -4")
+    panel.expect_gain(2, "−4.0")
+    panel.type_over("#command input", "/band/2/gain 99")
+    panel.expect_text("24", "#command output")
+    (tmp_path / "moves.txt").write_text(panel("download", "#record")[1])
+
+    daemon.osc.set("/band/2/gain", 5)
+    panel("upload", "#open-script", str(tmp_path / "moves.txt"))
+    panel.expect_text("ready to play", "#script-state")
+    panel.press('[data-trigger="/script/play"]')
+    settle(daemon, "/band/2/gain", -4)
 
 
 def test_hundreds_of_bands_are_drawn(daemon, open_panel):
     daemon.osc.set("/layout/name", "erb:256")
-    panel = open_panel()
+    panel = open_panel(daemon)
     panel.drag(panel.at(500, 6), panel.at(8000, -6), steps=3)
     wait_until(lambda: min(daemon.osc.get_list("/bands/gains")) < -5.5, "the stroke's end")
     centres, gains = (np.array(daemon.osc.get_list(address)) for address in ("/layout/centers", "/bands/gains"))
@@ -179,22 +148,29 @@ def test_hundreds_of_bands_are_drawn(daemon, open_panel):
 
 def test_unresolved_bands_get_a_reason_and_a_remedy(daemon, open_panel):
     daemon.osc.set("/layout/name", "third-octave")
-    panel = open_panel()
+    panel = open_panel(daemon)
     wait_until(lambda: "too narrow for 8191 taps" in panel("textContent", "#unresolved"))
     wait_until(lambda: len(panel("texts", ".strip.troubled")) == len(daemon.osc.get_list("/layout/unresolved")))
-    panel.expect("90.6 ms", "textContent", "#latency")
+    panel.expect("Linear · 90.6 ms", "textContent", "#latency")
     offer = panel("textContent", "#resolve")
     panel("click", "#resolve")
     panel.expect(True, "isHidden", "#unresolved")
     assert daemon.osc.get_list("/layout/unresolved") == []
     latency = f"{daemon.osc.get('/engine/latency') / 48:.0f} ms"
-    panel.expect(latency, "textContent", "#latency")
+    panel.expect(f"Linear · {latency}", "textContent", "#latency")
     assert offer == f"Use {daemon.osc.get('/engine/taps')} · {latency}"
+
+    # A noise reducer's bands are narrow on purpose, so nothing marks them.
+    panel.recall("denoise")
+    panel.expect_text("of 256", "#band-number")
+    assert daemon.osc.get_list("/layout/unresolved")
+    wait_until(lambda: not [row for row in panel("ink", "#backdrop", share_of_width(440), 10) if row[1] > row[3] + 50])
+    panel.expect([], "texts", ".strip.troubled")
 
 
 def test_learning_noise_lowers_it(daemon, start_rig, open_panel):
     rig = start_rig(daemon, noise(peak=0.05))
-    panel = open_panel()
+    panel = open_panel(daemon)
     panel("click", '[data-toggle="/gate/enable"]')
     panel("click", "#learn")
     settle(daemon, "/noise/learn", 1)
@@ -205,45 +181,19 @@ def test_learning_noise_lowers_it(daemon, start_rig, open_panel):
     panel.expect(f"{daemon.osc.get('/band/1/threshold'):.1f} dB".replace("-", "−"), "inputValue", "#band-threshold")
 
 
-def test_divide_undo_and_a_preset_leave_the_tweeter_its_range_and_the_master_muted(browser, start_daemon, start_rig):
-    daemon = start_daemon("--channels", 1, "--splits", 3, "--preset", "crossover")
-    daemon.osc.set("/preset/save", "loud")
-    rig = start_rig(daemon, sine(300, -12), [daemon.ports(name)[0] for name in ("split2", "split3")])
-    panel = Panel(browser, daemon.http_port)
-    for button, bands in (("#divide", 4), ("#undo", 3), ("#redo", 4)):
-        panel("click", button)
-        settle(daemon, "/layout/bands", bands)
-        middle, high = rig.take(4800, after=SETTLED).T
-        assert level_db(middle) == pytest.approx(-12, abs=0.1)
-        assert level_db(high) < -12 - 75
-    daemon.osc.set("/master/mute", 1)
-    panel("selectOption", "#presets", "loud")
-    settle(daemon, "/layout/bands", 3)
-    assert [daemon.osc.get("/master/mute"), daemon.osc.get_list("/crossover/edges")] == [1, [250, 2500]]
-    panel("close")
-
-
-def test_presets_are_saved_and_loaded_and_names_stay_text(daemon, open_panel):
-    daemon.osc.set("/band/3/gain", -5)
-    panel = open_panel()
-    panel("click", "#save-preset")
-    panel.type_over("#ask input", "my room")
-    wait_until(lambda: "my room" in panel("texts", "#presets option"))
-    panel("selectOption", "#presets", "eq31")
-    panel.expect("Band 1 of 31", "textContent", "#band-number")
-    panel("selectOption", "#presets", "my room")
-    panel.expect("Band 1 of 10", "textContent", "#band-number")
-    panel.expect_gain(3, "−5.0")
-
+def test_a_refused_layout_keeps_its_dialog_and_stays_text(daemon, open_panel):
+    panel = open_panel(daemon)
     panel("selectOption", '[data-menu="/layout/name"] select', {"label": "Other…"})
     panel.type_over("#ask input", "<img src=x>")
-    wait_until(lambda: "<img src=x>" in panel("textContent", "#toast"), "the refusal, which quotes the name")
-    assert panel("texts", "#toast *") == []
-    panel.expect("octave", "inputValue", '[data-menu="/layout/name"] select')
+    panel.expect_text("<img src=x>", "#ask .refusal")
+    assert panel("texts", "#ask .refusal *") == []
+    panel.type_over("#ask input", "erb:12")
+    panel.expect("erb:12", "inputValue", '[data-menu="/layout/name"] select')
+    panel.expect(True, "isHidden", "#ask")
 
 
 def test_it_shows_what_is_down_and_recovers(jack, daemon, open_panel):
-    panel = open_panel()
+    panel = open_panel(daemon)
     panel.expect("JACK running", "textContent", "#jack")
     assert daemon.stop() == 0
     panel.expect(True, "isVisible", "#offline")

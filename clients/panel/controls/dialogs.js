@@ -1,36 +1,73 @@
-// Telling the user something, and asking for a word.
+// Telling the user something, and asking for a word or a yes.
 
-import { find, findAs } from "./dom.js";
+import { find, findAll, findAs } from "./dom.js";
 
-const TOAST_MS = 6000;
+const TOAST_MS = 7000;
 let toastTimer = 0;
 
-/** @param {string} text */
-export function warn(text) {
+/** @param {string} text @param {boolean} isWarning */
+function showToast(text, isWarning) {
     const toast = find("#toast");
     toast.textContent = text;
-    toast.classList.add("shown");
+    toast.classList.toggle("warning", isWarning);
+    toast.hidePopover(); // showing it anew lifts it above any open dialog
+    toast.showPopover();
     clearTimeout(toastTimer);
-    toastTimer = setTimeout(() => toast.classList.remove("shown"), TOAST_MS);
+    toastTimer = setTimeout(() => toast.hidePopover(), TOAST_MS);
 }
 
-/**
- * Resolves to what was typed, or to null if the user backs out.
- * @param {{title: string, hint: string, action: string, value: string}} question
- * @returns {Promise<string | null>}
- */
-export function ask({ title, hint, action, value }) {
-    const dialog = findAs(HTMLDialogElement, "#ask");
-    const input = findAs(HTMLInputElement, "input", dialog);
+/** The daemon's reasons start in lower case. @param {string} text */
+export const sentence = (text) => text.charAt(0).toUpperCase() + text.slice(1);
+
+/** @param {string} text */
+export const warn = (text) => showToast(sentence(text), true);
+
+/** @param {string} text */
+export const tell = (text) => showToast(text, false);
+
+/** @param {string} selector */
+export const dialogAt = (selector) => findAs(HTMLDialogElement, selector);
+
+/** @typedef {{title: string, hint: string, action: string}} Question */
+
+/** @param {string} selector @param {Question} question */
+function pose(selector, { title, hint, action }) {
+    const dialog = dialogAt(selector);
     find("h2", dialog).textContent = title;
-    find("p", dialog).textContent = hint;
+    find(".hint", dialog).textContent = hint;
     find("[value=yes]", dialog).textContent = action;
-    find("[type=button]", dialog).onclick = () => dialog.close();
-    input.value = value;
     dialog.returnValue = "";
     dialog.showModal();
+    return dialog;
+}
+
+/** @param {Question} question @returns {Promise<boolean>} */
+export function confirmed(question) {
+    const dialog = pose("#confirm", question);
+    return new Promise((resolve) => (dialog.onclose = () => resolve(dialog.returnValue === "yes")));
+}
+
+/** Stays open, with what was typed, until `attempt` resolves to no refusal or the user backs out.
+ * @param {Question & {value: string}} question @param {(text: string) => Promise<string>} attempt */
+export function ask(question, attempt) {
+    const dialog = pose("#ask", question);
+    const [input, refusal] = [findAs(HTMLInputElement, "input", dialog), find(".refusal", dialog)];
+    input.value = question.value;
     input.select();
-    return new Promise((resolve) => {
-        dialog.onclose = () => resolve(dialog.returnValue === "yes" ? input.value.trim() : null);
-    });
+    refusal.textContent = "";
+    find("form", dialog).onsubmit = async (event) => {
+        event.preventDefault();
+        refusal.textContent = sentence(await attempt(input.value.trim()));
+        if (refusal.textContent) input.focus();
+        else dialog.close();
+    };
+}
+
+/** Wires the buttons that index.html marks with data-opens and data-closes. */
+export function bindDialogs() {
+    for (const button of findAll("[data-closes]"))
+        button.addEventListener("click", () => button.closest("dialog")?.close());
+    for (const button of findAll("[data-opens]")) {
+        button.addEventListener("click", () => dialogAt(`#${button.dataset.opens}`).showModal());
+    }
 }

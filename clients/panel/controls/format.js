@@ -1,5 +1,24 @@
 // Numbers as they are shown and as they are typed.
 
+/** @import {Parameter} from "../link/schema.js" */
+
+/** The daemon's words that need more than a capital. @type {Record<string, string>} */
+const CHOICE_NAMES = {
+    lowshelf: "Low shelf",
+    highshelf: "High shelf",
+    lowpass: "Low-pass",
+    highpass: "High-pass",
+    bandpass: "Band-pass",
+    sidechain: "Side-chain",
+    "left-right": "Left and right",
+    "mid-side": "Mid and side",
+    lr24: "LR 24",
+    lr48: "LR 48",
+    cqt: "Constant Q",
+    bqffb: "Bounded Q",
+    flat: "Flat tops",
+    smooth: "Smooth curve",
+};
 const NOTES = ["C", "C♯", "D", "D♯", "E", "F", "F♯", "G", "G♯", "A", "A♯", "B"];
 
 /** With a true minus sign, and none on a zero. @param {number} value @param {number} decimals */
@@ -35,6 +54,19 @@ export function hzText(hz) {
     const text = shortHz(hz, 4);
     return text.endsWith("k") ? `${text.slice(0, -1)} kHz` : `${text} Hz`;
 }
+
+/** @param {number} value @param {Parameter} parameter */
+export function valueText(value, { unit, min, max }) {
+    if (unit === "Hz") return hzText(value);
+    if (unit === "dB" && max > 0 && min < 0) return `${gainText(value, min <= -120 ? min : -Infinity)} dB`;
+    // A speaker's delay is set to a hundredth of a millisecond.
+    if (unit === "ms" && Math.abs(10 * value - Math.round(10 * value)) > 0.01 && value < 100)
+        return `${fixed(value, 2)} ms`;
+    return quantity(value, unit);
+}
+
+/** @param {string} choice */
+export const choiceText = (choice) => CHOICE_NAMES[choice] ?? choice.charAt(0).toUpperCase() + choice.slice(1);
 
 // ISO 266 rounds the exact centres of third-octave bands, ten to a decade, to these.
 const NOMINAL_CENTRES = [1, 1.25, 1.6, 2, 2.5, 3.15, 4, 5, 6.3, 8];

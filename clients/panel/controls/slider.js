@@ -17,6 +17,10 @@ import { clamp } from "./taper.js";
 
 /** How much slower a drag is with Shift held. */
 export const FINE = 0.15;
+const SHORTEST_TRAVEL_PX = 100;
+
+/** A click or a tap wobbles by less than this, and must change nothing. @param {PointerEvent} event */
+export const dragStartPx = ({ pointerType }) => (pointerType === "touch" ? 8 : 3);
 
 /** The steps that a key asks for, up or down; 0 for any other key. @param {KeyboardEvent} event */
 export function stepsOfKey({ key, shiftKey }) {
@@ -40,8 +44,9 @@ export function bindSlider(element, { parameter, get, set, format }, taper, trav
     /** @param {number} value */
     const move = (value) => set(clamp(value, parameter.min, parameter.max));
     const reset = () => move(Number(parameter.initial));
-    /** @type {{y: number, position: number} | null} */
+    /** @type {{x: number, y: number, position: number, hasBegun: boolean} | null} */
     let drag = null;
+    let finger = false;
 
     element.tabIndex = 0;
     element.setAttribute("role", "slider");
@@ -50,18 +55,27 @@ export function bindSlider(element, { parameter, get, set, format }, taper, trav
     element.setAttribute("aria-valuemax", String(parameter.max));
 
     element.addEventListener("pointerdown", (event) => {
-        if (event.button !== 0) return;
+        finger = event.pointerType === "touch";
+        // A finger takes a fader by its cap, so the rest of the strip is free for scrolling.
+        const missesCap = finger && element.querySelector(".cap") && event.target === element;
+        if (event.button !== 0 || missesCap) return;
         element.setPointerCapture(event.pointerId);
-        drag = { y: event.clientY, position: taper.toPosition(get()) };
+        drag = { x: event.clientX, y: event.clientY, position: taper.toPosition(get()), hasBegun: !finger };
     });
     element.addEventListener("pointermove", (event) => {
+        if (drag && !drag.hasBegun) {
+            const [across, along] = [Math.abs(event.clientX - drag.x), Math.abs(event.clientY - drag.y)];
+            if (Math.max(across, along) < dragStartPx(event)) return;
+            drag = along > 1.5 * across ? { ...drag, y: event.clientY, hasBegun: true } : null;
+        }
         if (!drag || event.clientY === drag.y) return;
-        const moved = ((drag.y - event.clientY) / travelPx()) * (event.shiftKey ? FINE : 1);
-        drag = { y: event.clientY, position: clamp(drag.position + moved, 0, 1) };
+        const moved =
+            ((drag.y - event.clientY) / Math.max(travelPx(), SHORTEST_TRAVEL_PX)) * (event.shiftKey ? FINE : 1);
+        drag = { ...drag, y: event.clientY, position: clamp(drag.position + moved, 0, 1) };
         move(taper.toValue(drag.position));
     });
-    element.addEventListener("lostpointercapture", () => (drag = null));
-    element.addEventListener("dblclick", reset);
+    element.addEventListener("lostpointercapture", ({ target }) => target === element && (drag = null));
+    element.addEventListener("dblclick", () => finger || reset());
     element.addEventListener(
         "wheel",
         (event) => {

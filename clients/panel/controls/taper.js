@@ -40,11 +40,21 @@ export function levelTaper({ min, max }) {
     };
 }
 
+/** For a frequency, a Q or a ratio: equal travel multiplies by the same. @param {Parameter} parameter @returns {Taper} */
+function ratioTaper({ min, max }) {
+    return {
+        toValue: (position) => Number((min * (max / min) ** position).toPrecision(3)),
+        toPosition: (value) => Math.log(Math.max(value, min) / min) / Math.log(max / min),
+        step: (value, steps) => Number((value * 2 ** (steps / 60)).toPrecision(4)),
+    };
+}
+
 /** For any other number. A range that runs far past the default is bent, so that the useful part gets the travel.
  * @param {Parameter} parameter @returns {Taper} */
 export function knobTaper(parameter) {
     const { min, max, initial, unit } = parameter;
-    if (unit === "dB") return max > 0 ? gainTaper(parameter) : levelTaper(parameter);
+    if (unit === "dB") return max > 0 && min < 0 ? gainTaper(parameter) : levelTaper(parameter);
+    if (min > 0 && max / min >= 200 && unit !== "ms") return ratioTaper(parameter);
     const share = (Number(initial) - min) / (max - min);
     const power = share >= 0.25 ? 1 : share > 0 ? Math.log(share) / Math.log(0.4) : 2;
     /** @param {number} position */

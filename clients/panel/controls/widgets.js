@@ -1,18 +1,22 @@
 // The controls that index.html declares by an attribute with their address, such as data-knob="/gate/floor".
+// In an address, {band} and {filter} stand for the selected ones.
 
+import { branchOf } from "../link/store.js";
+import { VIEW } from "../view.js";
 import { ask } from "./dialogs.js";
-import { find, findAll, findAs, fromTemplate, showPressed } from "./dom.js";
-import { gainText, quantity } from "./format.js";
+import { find, findAll, findAs, fromTemplate, showAttribute, showPressed } from "./dom.js";
+import { choiceText, valueText } from "./format.js";
 import { bindField, bindSlider } from "./slider.js";
 import { knobTaper } from "./taper.js";
 
+/** @import {Binding} from "./slider.js" */
 /** @import {Panel} from "../view.js" */
-/** @typedef {(element: HTMLElement, address: string, panel: Panel) => void} Widget */
+/** Returns what shows the present value. @typedef {(element: HTMLElement, address: () => string, panel: Panel) => () => void} Widget */
 
 const KNOB_TRAVEL_PX = 180;
 
 /** Makes new options only if they differ, since that closes an open menu.
- * @param {HTMLSelectElement} select @param {[value: string, label: string][]} options @param {string} chosen */
+ * @param {HTMLSelectElement} select @param {string[][]} options each a value and its label @param {string} chosen */
 export function showOptions(select, options, chosen) {
     const present = Array.from(select.options, (option) => [option.value, option.text]);
     if (String(present) !== String(options)) {
@@ -21,10 +25,28 @@ export function showOptions(select, options, chosen) {
     select.value = chosen;
 }
 
+/** Gives a control its tooltip, and the address that MIDI can learn for it. A title in the page explains it better
+ * than the daemon's reference does. @param {HTMLElement} element @param {string} address @param {Panel} panel */
+export function showAddress(element, address, { schema }) {
+    element.dataset.help ??= element.title || schema.of(address).description;
+    showAttribute(element, "data-address", address);
+    showAttribute(element, "title", `${element.dataset.help}\n${address}`);
+}
+
+/** @param {() => string} address @param {Panel} panel @returns {Binding} */
+function numberBinding(address, { store, schema }) {
+    const parameter = schema.of(address());
+    return {
+        parameter,
+        get: () => store.number(address()),
+        set: (value) => store.set(address(), value),
+        format: (value) => valueText(value, parameter),
+    };
+}
+
 /** @type {Widget} */
-function knob(element, address, { store, schema }) {
-    const parameter = schema.of(address);
-    const label = element.textContent ?? "";
+function knob(element, address, panel) {
+    const label = element.textContent?.trim() ?? "";
     element.replaceChildren(fromTemplate("#knob"));
     find(".label", element).textContent = label;
     const dial = find(".dial", element);
@@ -32,71 +54,103 @@ function knob(element, address, { store, schema }) {
     dial.setAttribute("aria-label", label);
     input.setAttribute("aria-label", `${label} value`);
 
-    const isGain = parameter.unit === "dB" && parameter.max > 0;
-    const taper = knobTaper(parameter);
-    dial.style.setProperty("--origin", String(parameter.unit === "dB" ? taper.toPosition(0) : 0));
-    const binding = {
-        parameter,
-        get: () => store.number(address),
-        set: (/** @type {number} */ value) => store.set(address, value),
-        format: (/** @type {number} */ value) =>
-            isGain ? `${gainText(value, parameter.min)} dB` : quantity(value, parameter.unit),
-    };
-    store.watch(
-        [address],
-        bindSlider(dial, binding, taper, () => KNOB_TRAVEL_PX),
-    );
-    store.watch([address], bindField(input, binding));
+    const binding = numberBinding(address, panel);
+    const taper = knobTaper(binding.parameter);
+    dial.style.setProperty("--origin", String(binding.parameter.unit === "dB" ? taper.toPosition(0) : 0));
+    const parts = [bindSlider(dial, binding, taper, () => KNOB_TRAVEL_PX), bindField(input, binding)];
+    return () => parts.forEach((show) => show());
+}
+
+/** A label with a number that can be typed over. @type {Widget} */
+function number(label, address, panel) {
+    return bindField(findAs(HTMLInputElement, "input", label), numberBinding(address, panel));
 }
 
 /** @type {Widget} */
 function toggle(button, address, { store }) {
-    button.addEventListener("click", () => store.set(address, store.number(address) ? 0 : 1));
-    store.watch([address], () => showPressed(button, store.number(address)));
+    button.addEventListener("click", () => store.set(address(), store.number(address()) ? 0 : 1));
+    return () => showPressed(button, store.number(address()));
 }
 
 /** @type {Widget} */
 function trigger(button, address, { store }) {
-    button.addEventListener("click", () => store.act(address, 1));
+    button.addEventListener("click", () => store.act(address(), 1));
+    return () => {};
 }
 
-/** A row of buttons for a few choices. @type {Widget} */
+/** A row of buttons for a few choices. The page may have written them, each with its data-choice. @type {Widget} */
 function segments(group, address, { store, schema }) {
-    for (const choice of schema.of(address).choices) {
+    for (const choice of group.children.length > 0 ? [] : schema.of(address()).choices) {
         const button = group.appendChild(document.createElement("button"));
-        button.textContent = choice;
-        button.addEventListener("click", () => store.set(address, choice));
-        store.watch([address], () => showPressed(button, store.text(address) === choice));
+        button.textContent = choiceText(choice);
+        button.dataset.choice = choice;
     }
+    const buttons = findAll("[data-choice]", group);
+    for (const button of buttons) button.onclick = () => store.set(address(), button.dataset.choice ?? "");
+    return () => buttons.forEach((button) => showPressed(button, store.text(address()) === button.dataset.choice));
 }
 
 /** A menu of the choices, with a way to type another where the daemon takes others. @type {Widget} */
 function menu(label, address, { store, schema }) {
-    const { choices, open, description } = schema.of(address);
+    const { choices, open, description } = schema.of(address());
     const select = findAs(HTMLSelectElement, "select", label);
     const show = () => {
-        const names = new Set([...choices, store.text(address)].filter(Boolean));
-        /** @type {[string, string][]} */
-        const options = Array.from(names, (name) => [name, name]);
-        showOptions(select, open ? [...options, ["", "Other…"]] : options, store.text(address));
+        const names = new Set([...choices, store.text(address())].filter(Boolean));
+        const options = Array.from(names, (name) => [name, open ? name : choiceText(name)]);
+        showOptions(select, open ? [...options, ["", "Other…"]] : options, store.text(address()));
     };
-    select.addEventListener("change", async () => {
+    /** @param {string} text */
+    const attempt = async (text) => {
+        const { refusal } = await store.request([{ address: address(), values: [text] }]);
+        await store.read([address()]);
+        return refusal;
+    };
+    select.addEventListener("change", () => {
         const title = find("span", label).textContent ?? "";
-        const value =
-            select.value || (await ask({ title, hint: description, action: "Set", value: store.text(address) }));
-        if (value) store.set(address, value);
+        if (select.value) store.set(address(), select.value);
+        else ask({ title, hint: description, action: "Set", value: store.text(address()) }, attempt);
         show();
     });
-    store.watch([address], show);
+    return show;
 }
 
-/** @param {Panel} panel */
-export function bindWidgets(panel) {
-    for (const [kind, widget] of Object.entries({ knob, toggle, trigger, segments, menu })) {
-        for (const element of findAll(`[data-${kind}]`)) {
-            const address = element.dataset[kind] ?? "";
-            element.title = `${panel.schema.of(address).description}\n${address}`;
-            widget(element, address, panel);
+/** A menu of numbers whose options depend on the daemon's state.
+ * @param {HTMLElement} label @param {Panel} panel
+ * @param {{address: () => string, options: () => [number, string][], follows: string[]}} source */
+export function bindNumberMenu(label, panel, { address, options, follows }) {
+    const { store } = panel;
+    const select = findAs(HTMLSelectElement, "select", label);
+    const show = () => {
+        const present = store.number(address());
+        const labels = new Map([[present, String(present)], ...options()]);
+        const rows = Array.from(labels).sort(([a], [b]) => a - b);
+        showOptions(
+            select,
+            rows.map((row) => row.map(String)),
+            String(present),
+        );
+        showAddress(label, address(), panel);
+    };
+    select.onchange = () => {
+        store.set(address(), Number(select.value));
+        show();
+    };
+    store.watch([branchOf(address()), ...follows], show);
+}
+
+/** @param {Panel} panel @param {ParentNode} parent */
+export function bindWidgets(panel, parent = document) {
+    const { store, view } = panel;
+    for (const [kind, widget] of Object.entries({ knob, number, toggle, trigger, segments, menu })) {
+        for (const element of findAll(`[data-${kind}]`, parent)) {
+            const template = element.dataset[kind] ?? "";
+            const address = () =>
+                template.replace("{band}", `${view.band + 1}`).replace("{filter}", () => `${view.filter || 1}`);
+            const show = widget(element, address, panel);
+            store.watch([branchOf(address()), ...(template.includes("{") ? [VIEW] : [])], () => {
+                showAddress(element, address(), panel);
+                show();
+            });
         }
     }
 }

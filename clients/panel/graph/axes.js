@@ -11,6 +11,7 @@ export const LANE_PX = 22;
 const FREQUENCY_LABELS_PX = 22;
 const MARGIN_PX = 14;
 const SPECTRUM_FLOOR_DB = -96;
+const CROSSOVER_SCALE_DB = [-36, 12];
 
 /** @param {number} share of the width */
 export const hzAtShare = (share) => LOWEST_HZ * (HIGHEST_HZ / LOWEST_HZ) ** share;
@@ -50,7 +51,9 @@ export class Axes {
         this.floor = height - FREQUENCY_LABELS_PX;
         const [top, bottom] = [LANE_PX + MARGIN_PX, this.floor - MARGIN_PX];
         const editsGain = view.field === "gain";
-        this.gain = new Scale(-view.gainRangeDb, view.gainRangeDb, top, bottom);
+        const [lowestDb, highestDb] =
+            view.page === "outputs" ? CROSSOVER_SCALE_DB : [-view.gainRangeDb, view.gainRangeDb];
+        this.gain = new Scale(lowestDb, highestDb, top, bottom);
         this.level = new Scale(editsGain ? SPECTRUM_FLOOR_DB : bands.parameter("threshold").min, 0, top, bottom);
         /** The scale of what is being edited. */
         this.edited = editsGain ? this.gain : this.level;

@@ -31,7 +31,7 @@ function drawFrequencyGrid(pen, axes) {
  * @param {CanvasRenderingContext2D} pen @param {Axes} axes @param {boolean} editsGain */
 function drawDecibelGrid(pen, axes, editsGain) {
     const { minDb, maxDb } = axes.edited;
-    const stepDb = editsGain ? maxDb / (axes.height > 300 && maxDb > 6 ? 4 : 2) : 20;
+    const stepDb = editsGain ? (maxDb - minDb) / (axes.height > 300 && maxDb > 6 ? 8 : 4) : 20;
     for (let db = maxDb; db >= minDb; db -= stepDb) {
         const y = Math.round(axes.edited.y(db));
         pen.fillStyle = db === 0 ? INK.gridStrong : INK.grid;
@@ -60,7 +60,7 @@ function hatch(pen, axes, area, colour) {
 }
 
 /** @param {CanvasRenderingContext2D} pen @param {Axes} axes @param {Panel} panel */
-function markBands(pen, axes, { bands }) {
+function markBands(pen, axes, { bands, view }) {
     /** @param {number[]} marked @param {number} top @param {number} height */
     const columns = (marked, top, height) => {
         const area = new Path2D();
@@ -70,7 +70,7 @@ function markBands(pen, axes, { bands }) {
         }
         return area;
     };
-    const { unresolved } = bands;
+    const unresolved = view.warnsOfNarrowBands ? bands.unresolved : [];
     const idle = Array.from(bands.centres.keys()).filter((band) => bands.isIdle(band));
     const height = axes.floor - LANE_PX;
     if (idle.length > 0) hatch(pen, axes, columns(idle, LANE_PX, height), "rgba(160, 185, 220, 0.14)");
@@ -86,6 +86,6 @@ export function drawBackdrop(pen, axes, panel) {
     pen.fillStyle = "rgba(160, 185, 220, 0.04)";
     pen.fillRect(0, 0, axes.width, LANE_PX);
     drawFrequencyGrid(pen, axes);
-    markBands(pen, axes, panel);
+    if (panel.view.editsBands) markBands(pen, axes, panel);
     drawDecibelGrid(pen, axes, panel.view.field === "gain");
 }

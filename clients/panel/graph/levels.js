@@ -1,10 +1,20 @@
-// The graph's moving layer: the spectrum or the bands' levels, and the gate's reduction.
+// The graph's moving layer: the spectrum or the bands' levels, and what the gate and the compressor do.
 
 import { LANE_PX } from "./axes.js";
 import { INK } from "./palette.js";
 
 /** @import {Axes} from "./axes.js" */
 /** @import {Bands} from "../link/bands.js" */
+/** @import {Panel} from "../view.js" */
+
+/** Each band's gain from the page's own processor, or else from both. Empty if none of them is on.
+ * @param {Panel} panel */
+export function dynamicsDb({ store, view }) {
+    if (view.page === "outputs") return [];
+    const gate = view.page !== "compressor" && store.number("/gate/enable") ? store.numbers("/meter/reduction") : [];
+    const compressor = view.page !== "gate" && store.number("/comp/enable") ? store.numbers("/meter/compression") : [];
+    return gate.length > 0 ? gate.map((db, band) => db + (compressor[band] ?? 0)) : compressor;
+}
 
 /** Fills and outlines the pen's path. @param {CanvasRenderingContext2D} pen @param {Axes} axes */
 function paintLevels(pen, axes) {
@@ -58,13 +68,15 @@ export function drawBandLevels(pen, axes, bands, levels) {
     paintLevels(pen, axes);
 }
 
-/** It hangs from the top, on the scale of the levels.
+/** It hangs from the top, on the scale of the levels. A boost hangs there too, in another colour.
  * @param {CanvasRenderingContext2D} pen @param {Axes} axes @param {Bands} bands @param {Float32Array} reduction */
 export function drawReduction(pen, axes, bands, reduction) {
     if (reduction.length !== bands.count) return;
-    traceSteps(pen, axes, bands, axes.level.y(0), (band) => axes.level.heldY(reduction[band]));
-    pen.fillStyle = INK.reduction;
-    pen.globalAlpha = 0.17;
-    pen.fill();
+    pen.globalAlpha = 0.22;
+    for (const sign of reduction.some((db) => db > 0.05) ? [1, -1] : [1]) {
+        traceSteps(pen, axes, bands, axes.level.y(0), (band) => axes.level.heldY(sign * reduction[band]));
+        pen.fillStyle = sign > 0 ? INK.reduction : INK.compressor;
+        pen.fill();
+    }
     pen.globalAlpha = 1;
 }

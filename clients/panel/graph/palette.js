@@ -11,6 +11,9 @@ export const INK = {
     bright: "#eef2f8",
     response: "#ffd98a",
     threshold: "#ff9a5c",
+    otherChannel: "#7fd4ff",
+    phase: "#c59bff",
+    compressor: "#5fd6c2",
     reduction: "#ff5c72",
     warning: "#f0b23e",
     off: "#5a6472",
@@ -28,6 +31,9 @@ export function hueAt(hz) {
 export function bandColour(hz, alpha = 1) {
     return `oklch(76% 0.12 ${hueAt(hz)} / ${alpha})`;
 }
+
+/** @param {number} split */
+export const splitColour = (split) => `oklch(76% 0.12 ${(40 + 105 * (split - 1)) % 360})`;
 
 /** The bands' colours across the graph. @param {CanvasRenderingContext2D} pen @param {Axes} axes @param {number} alpha */
 export function bandGradient(pen, axes, alpha) {

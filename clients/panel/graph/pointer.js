@@ -1,102 +1,24 @@
-// Editing in the graph with a mouse, a pen or fingers.
+// Turns a mouse, a pen or fingers on the graph into gestures on whatever lies under them.
 
-import { FINE, stepsOfWheel } from "../controls/slider.js";
-import { clamp, toTenth } from "../controls/taper.js";
-import { LANE_PX } from "./axes.js";
-import { bandHandle, edgeHandles } from "./curves.js";
+import { FINE, dragStartPx, stepsOfWheel } from "../controls/slider.js";
+import { bandTarget } from "./band-gestures.js";
+import { crossoverTarget } from "./crossover-gestures.js";
+import { filterTarget, pinchFilter } from "./filter-gestures.js";
 
 /** @import {Axes} from "./axes.js" */
 /** @import {Panel} from "../view.js" */
+/** @import {Point, Stroke} from "./target.js" */
 
-/** @typedef {{x: number, y: number}} Point */
-/** @typedef {{band: number, edge: boolean, handle: boolean}} Hit with `edge`, it is the band's upper edge */
-/** @typedef {(from: Point, to: Point, event: PointerEvent) => void} Stroke takes each piece of a drag */
-
-// A click or a tap wobbles by less than this, and must change nothing.
-const DRAG_FROM_PX = 3;
-
-/** @template T @param {T[]} candidates @param {(candidate: T) => number} distance @param {number} reach */
-function nearest(candidates, distance, reach) {
-    return candidates.filter((one) => distance(one) <= reach).sort((a, b) => distance(a) - distance(b))[0];
-}
-
-/** A finger takes an edge only by its handle: between narrow bands it would otherwise never get a gain.
- * @param {Axes} axes @param {Panel} panel @param {Point} point @param {boolean} finger @returns {Hit} */
-function hitAt(axes, panel, { x, y }, finger) {
-    const { bands, view } = panel;
-    const reach = finger ? 22 : 11;
-    const inLane = y < LANE_PX + (finger ? 8 : 0);
-    if (!inLane && !view.isDrawing) {
-        /** @param {number} band */
-        const distance = (band) => {
-            const handle = bandHandle(axes, panel, band);
-            return Math.hypot(handle.x - x, handle.y - y);
-        };
-        const band = nearest(Array.from(bands.centres.keys()), distance, reach);
-        if (band !== undefined) return { band, edge: false, handle: true };
-    }
-    if (inLane || !(finger || view.isDrawing)) {
-        const found = nearest(edgeHandles(axes, panel), (handle) => Math.abs(handle.x - x), inLane ? reach : 4);
-        if (found) return { band: found.edge, edge: true, handle: true };
-    }
-    return { band: bands.at(axes.hz(x)), edge: false, handle: false };
-}
-
-/** @param {Axes} axes @param {Panel} panel @param {number} band @returns {Stroke} */
-function dragEdge(axes, { bands }, band) {
-    let x = axes.x(bands.edges[band]);
-    return (from, to, event) => {
-        x += (to.x - from.x) * (event.shiftKey ? FINE : 1);
-        bands.moveEdge(band, axes.hz(x));
-    };
-}
-
-/** @param {Axes} axes @param {Panel} panel @param {number} band @returns {Stroke} */
-function dragBand(axes, { bands, view }, band) {
-    // A value under the scale is picked up where its handle is shown.
-    let db = Math.max(bands.get(view.field, band), axes.edited.minDb);
-    return (from, to, event) => {
-        db += (from.y - to.y) * axes.edited.dbPerPx * (event.shiftKey ? FINE : 1);
-        bands.set(view.field, band, toTenth(db));
-    };
-}
-
-/** @param {Axes} axes @param {Panel} panel @returns {Stroke} */
-function dragAllBands(axes, { bands, view }) {
-    const start = bands.centres.map((_, band) => bands.get(view.field, band));
-    let offsetDb = 0;
-    return (from, to, event) => {
-        offsetDb += (from.y - to.y) * axes.edited.dbPerPx * (event.shiftKey ? FINE : 1);
-        bands.setAll(
-            view.field,
-            start.map((db) => db + toTenth(offsetDb)),
-        );
-    };
-}
-
-/** Every band that the stroke crosses is set, however fast it moves.
- * @param {Axes} axes @param {Panel} panel @returns {Stroke} */
-function drawBands(axes, { bands, view }) {
-    return (from, to, event) => {
-        const ends = [from, to].map(({ x }) => bands.at(axes.hz(x)));
-        /** @type {[number, number][]} */
-        const changes = [];
-        for (let band = Math.min(...ends); band <= Math.max(...ends); band++) {
-            const share =
-                ends[0] === ends[1] ? 1 : clamp((axes.x(bands.centres[band]) - from.x) / (to.x - from.x), 0, 1);
-            const db = axes.edited.db(from.y + share * (to.y - from.y));
-            changes.push([band, event.altKey ? Number(bands.parameter(view.field).initial) : toTenth(db)]);
-        }
-        bands.setSeveral(view.field, changes);
-        view.update({ chosenBand: ends[1], hover: { band: ends[1], edge: false } });
-    };
-}
+/** @param {Point[]} points */
+const spread = ([a, b]) => Math.max(1, Math.hypot(a.x - b.x, a.y - b.y));
 
 /** @param {HTMLElement} surface @param {() => Axes} presentAxes @param {Panel} panel */
 export function bindPointer(surface, presentAxes, panel) {
     const { bands, view } = panel;
-    /** Each finger has its own. @type {Map<number, {last: Point, moved: boolean, stroke: Stroke}>} */
+    /** Each finger has its own. @type {Map<number, {last: Point, moved: boolean, stroke?: Stroke}>} */
     const drags = new Map();
+    /** Takes the distance between two fingers. @type {((px: number) => void) | null} */
+    let pinch = null;
     let finger = false;
 
     /** @param {MouseEvent} event */
@@ -105,61 +27,62 @@ export function bindPointer(surface, presentAxes, panel) {
         return { x: clientX - left, y: clientY - top };
     };
     /** @param {MouseEvent} event */
-    const hitOf = (event) => hitAt(presentAxes(), panel, pointOf(event), finger);
-    /** @param {Hit} hit @param {PointerEvent} event */
-    const strokeFor = (hit, event) => {
-        if (hit.edge) return dragEdge(presentAxes(), panel, hit.band);
-        if (event.ctrlKey || event.metaKey) return dragAllBands(presentAxes(), panel);
-        return view.isDrawing ? drawBands(presentAxes(), panel) : dragBand(presentAxes(), panel, hit.band);
+    const targetOf = (event) => {
+        const targetAt = view.editsBands ? bandTarget : view.page === "filters" ? filterTarget : crossoverTarget;
+        return bands.count > 0 ? targetAt(presentAxes(), panel, pointOf(event), finger) : { hover: null };
     };
+    const fingersApartPx = () => spread(Array.from(drags.values(), ({ last }) => last));
 
     surface.addEventListener("pointerdown", (event) => {
-        if (event.button !== 0 || bands.count === 0) return;
+        if (event.button !== 0) return;
         finger = event.pointerType === "touch";
-        const hit = hitOf(event);
         surface.setPointerCapture(event.pointerId);
-        drags.set(event.pointerId, { last: pointOf(event), moved: false, stroke: strokeFor(hit, event) });
-        view.update({ hover: hit, dragging: true, chosenBand: hit.edge ? view.band : hit.band });
+        if (view.page === "filters" && drags.size > 0) {
+            // The first finger's drag is over, or the filter would leap when the second lifts.
+            for (const drag of drags.values()) drag.stroke = undefined;
+            drags.set(event.pointerId, { last: pointOf(event), moved: false });
+            pinch = pinchFilter(panel, fingersApartPx());
+            return;
+        }
+        const target = targetOf(event);
+        drags.set(event.pointerId, { last: pointOf(event), moved: false, stroke: target.stroke?.(event) });
+        view.update({ hover: target.hover, dragging: true, ...target.selection });
     });
     surface.addEventListener("pointermove", (event) => {
         const drag = drags.get(event.pointerId);
         const point = pointOf(event);
         if (drag) {
-            drag.moved ||= Math.hypot(point.x - drag.last.x, point.y - drag.last.y) >= DRAG_FROM_PX;
+            drag.moved ||= spread([point, drag.last]) >= dragStartPx(event);
             if (!drag.moved) return;
-            drag.stroke(drag.last, point, event);
+            const from = drag.last;
             drag.last = point;
-        } else if (bands.count > 0) {
-            finger = false;
-            const hit = hitOf(event);
-            surface.style.cursor = hit.edge
-                ? "ew-resize"
-                : hit.handle
-                  ? "ns-resize"
-                  : view.isDrawing
-                    ? "crosshair"
-                    : "";
-            if (hit.band !== view.hover?.band || hit.edge !== view.hover.edge) view.update({ hover: hit });
+            if (pinch) pinch(fingersApartPx());
+            else drag.stroke?.({ from, to: point, pace: event.shiftKey ? FINE : 1, resets: event.altKey });
+            return;
         }
+        finger = false;
+        const { hover, cursor = "" } = targetOf(event);
+        surface.style.cursor = cursor;
+        if (hover ? !view.isHovered(hover.kind, hover.index) : view.hover) view.update({ hover });
     });
     surface.addEventListener("lostpointercapture", (event) => {
         drags.delete(event.pointerId);
+        pinch = null;
         view.update({ dragging: drags.size > 0 });
     });
     surface.addEventListener("pointerleave", () => view.update({ hover: null }));
     surface.addEventListener("dblclick", (event) => {
-        const hit = hitOf(event);
-        if (hit.edge) bands.removeEdge(hit.band);
-        else if (hit.handle) bands.reset(view.field, hit.band);
-        else bands.addEdge(presentAxes().hz(pointOf(event).x));
+        const target = targetOf(event);
+        (finger ? target.doubleTap : target.doubleClick)?.();
     });
     surface.addEventListener(
         "wheel",
         (event) => {
-            const hit = hitOf(event);
-            if (hit.edge || !hit.handle) return;
+            const { wheel } = targetOf(event);
+            if (!wheel) return;
             event.preventDefault();
-            bands.set(view.field, hit.band, toTenth(bands.get(view.field, hit.band) + stepsOfWheel(event) / 10));
+            // A trackpad's pinch comes as the wheel with Ctrl, and spreading it must widen.
+            wheel(event.ctrlKey ? Math.sign(event.deltaY) : stepsOfWheel(event));
         },
         { passive: false },
     );

@@ -1,55 +1,78 @@
-// The label that follows whatever the pointer is on.
+// The label for whatever the pointer is on.
 
 import { find, showText } from "../controls/dom.js";
-import { fixed, gainText, hzText, noteName } from "../controls/format.js";
+import { choiceText, fixed, gainText, hzText, noteName, signed } from "../controls/format.js";
 import { clamp } from "../controls/taper.js";
+import { hasGain, hasQ } from "../link/filters.js";
+import { crossoverEdges } from "../link/rig.js";
 import { LANE_PX } from "./axes.js";
-import { bandHandle } from "./curves.js";
+import { bandHandle } from "./band-handles.js";
+import { filterHandle } from "./filter-handles.js";
 
 /** @import {Axes} from "./axes.js" */
 /** @import {Panel} from "../view.js" */
 
-/** Why a band does not do all that it is told; empty if it does. @param {Panel} panel @param {number} band */
-export function bandTrouble({ bands, store }, band) {
-    if (bands.isIdle(band)) return "Idle: above half the sample rate";
-    const taps = bands.neededTaps(band);
+const CLEARANCE_PX = 26;
+
+/** @param {string} fault @param {number | undefined} taps what would resolve it */
+function tapsTrouble(fault, taps) {
     if (taps === undefined) return "";
-    return taps
-        ? `Too narrow for ${store.number("/engine/taps")} taps: needs ${taps}`
-        : "Too narrow for any filter length";
+    return taps ? `${fault}: needs ${taps} taps` : `${fault} for any number of taps`;
 }
 
-/** @param {Axes} axes @param {Panel} panel @param {{band: number, edge: boolean}} hover */
-function describe(axes, panel, { band, edge }) {
-    const { bands, view } = panel;
-    if (edge) {
-        const hz = bands.edges[band];
-        return { x: axes.x(hz), y: LANE_PX, value: hzText(hz), detail: `Edge · ${noteName(hz)}`, trouble: "" };
+/** Why a band does not do all that it is told; empty if it does. @param {Panel} panel @param {number} band */
+export function bandTrouble({ bands, view }, band) {
+    if (bands.isIdle(band)) return "Idle: above half the sample rate";
+    return view.warnsOfNarrowBands ? tapsTrouble("Too narrow", bands.neededTaps(band)) : "";
+}
+
+/** @param {number} hz */
+const pitchText = (hz) => `${hzText(hz)} · ${noteName(hz)}`;
+
+/** The label's lines, and the place that it must keep clear. Null if that thing has gone.
+ * @param {Axes} axes @param {Panel} panel @param {NonNullable<Panel["view"]["hover"]>} hover */
+function describe(axes, panel, { kind, index }) {
+    const { store, bands, filters, view } = panel;
+    if (kind === "filter") {
+        const filter = filters.get(index);
+        const { x, y } = filterHandle(axes, filter);
+        const value = hasGain(filter) ? `${signed(filter.gain, 1)} dB` : choiceText(filter.type);
+        const width = hasQ(filter) ? `Q ${fixed(filter.q, 2)}` : `${filter.slope} dB/oct`;
+        const lines = [
+            value,
+            `${pitchText(filter.frequency)} · ${width}`,
+            tapsTrouble("Too sharp", filters.neededTaps(index)),
+        ];
+        return filters.isOn(index) ? { left: x, right: x, y, lines } : null;
     }
-    const db = bands.get(view.field, band);
-    const hz = bands.centres[band];
-    return {
-        ...bandHandle(axes, panel, band),
-        value: view.field === "gain" ? `${gainText(db, bands.parameter("gain").min)} dB` : `${fixed(db, 1)} dBFS`,
-        detail: `${hzText(hz)} · ${noteName(hz)}`,
-        trouble: bandTrouble(panel, band),
-    };
+    if (kind !== "band") {
+        const hz = (kind === "edge" ? bands.edges : crossoverEdges(store))[index];
+        const lines = [hzText(hz), `${kind === "edge" ? "Edge" : "Crossover"} · ${noteName(hz)}`, ""];
+        return hz ? { left: axes.x(hz), right: axes.x(hz), y: axes.floor, lines } : null;
+    }
+    if (index >= bands.count) return null;
+    const db = bands.get(view.field, index);
+    const value = view.field === "gain" ? `${gainText(db, bands.parameter("gain").min)} dB` : `${fixed(db, 1)} dBFS`;
+    const lines = [value, pitchText(bands.centres[index]), bandTrouble(panel, index)];
+    return { ...axes.extent(bands.span(index)), y: bandHandle(axes, panel, index).y, lines };
 }
 
-/** @param {Axes} axes @param {Panel} panel */
+/** It stands beside the band, at the top or the bottom, so that it hides neither the band nor the curve near it.
+ * @param {Axes} axes @param {Panel} panel */
 export function showReadout(axes, panel) {
-    const { bands, view } = panel;
     const readout = find("#readout");
-    const hover = view.hover && view.hover.band < (view.hover.edge ? bands.edges.length : bands.count) && view.hover;
-    readout.hidden = !hover;
-    if (!hover) return;
+    const subject = panel.view.hover && describe(axes, panel, panel.view.hover);
+    readout.hidden = !subject;
+    if (!subject) return;
 
-    const { x, y, value, detail, trouble } = describe(axes, panel, hover);
-    showText(find("b", readout), value);
-    showText(find("span", readout), detail);
-    showText(find("em", readout), trouble);
+    subject.lines.forEach((line, at) => showText(readout.children[at], line));
     const { offsetWidth: width, offsetHeight: height } = readout;
-    const above = y - height - 18;
-    const left = clamp(x - width / 2, 4, axes.width - width - 4);
-    readout.style.translate = `${Math.round(left)}px ${Math.round(above > LANE_PX ? above : y + 18)}px`;
+    const fitsRight = subject.right + CLEARANCE_PX + width < axes.width;
+    const left = clamp(
+        fitsRight ? subject.right + CLEARANCE_PX : subject.left - CLEARANCE_PX - width,
+        4,
+        axes.width - width - 4,
+    );
+    const top = subject.y > LANE_PX + height + 2 * CLEARANCE_PX ? LANE_PX + 18 : axes.floor - height - 8;
+    readout.style.translate = `${Math.round(left)}px ${Math.round(top)}px`;
 }

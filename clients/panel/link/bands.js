@@ -1,41 +1,34 @@
 // The bands, counted from 0, and the edits that can be made to them.
 
 import { clamp } from "../controls/taper.js";
+import { BAND_LISTS } from "./band-lists.js";
+import { crossoverEdges } from "./rig.js";
 
 /** @import {Schema} from "./schema.js" */
 /** @import {Store} from "./store.js" */
-
-/** Each setting of a band, and the list that has it for all of them. */
-export const BAND_LISTS = {
-    gain: "/bands/gains",
-    threshold: "/bands/thresholds",
-    mute: "/bands/mutes",
-    solo: "/bands/solos",
-    gate: "/bands/gates",
-    edge: "/layout/edges",
-};
-
-/** @typedef {keyof typeof BAND_LISTS} Field */
+/** @import {Field} from "./band-lists.js" */
 
 /** Everything that the picture of a band depends on. */
 export const BAND_ADDRESSES = [
     ...Object.values(BAND_LISTS),
     ...["centers", "unresolved", "needed-taps", "idle"].map((name) => `/layout/${name}`),
+    "/channel/*",
 ];
 
 // How near a moved or added edge may come to another, as a ratio.
 const EDGE_CLEARANCE = 1.005;
 
-/** @param {Field} field @param {number} band @param {number} value */
-function bandMessage(field, band, value) {
-    return {
-        address: `/band/${band + 1}/${field}`,
-        values: [value],
-        entry: { address: BAND_LISTS[field], index: band },
-    };
+/** As far towards `hz` as the neighbours let an edge go, or undefined if they leave it no room.
+ * @param {number[]} edges @param {number} index @param {number} hz */
+export function edgeBetweenNeighbours(edges, index, hz) {
+    const lowest = (edges[index - 1] ?? 0) * EDGE_CLEARANCE;
+    const highest = (edges[index + 1] ?? Infinity) / EDGE_CLEARANCE;
+    return lowest < highest ? clamp(Number(hz.toPrecision(4)), lowest, highest) : undefined;
 }
 
 export class Bands {
+    /** The channel whose own gains are edited, or 0 for the gains that all share. */
+    channel = 0;
     #store;
     #schema;
 
@@ -43,6 +36,21 @@ export class Bands {
     constructor(store, schema) {
         this.#store = store;
         this.#schema = schema;
+    }
+
+    /** @param {Field} field @param {number} band */
+    address(field, band) {
+        return `${field === "gain" && this.channel ? `/channel/${this.channel}` : ""}/band/${band + 1}/${field}`;
+    }
+
+    /** The shared gain, on top of which a channel's own is shown. @param {Field} field @param {number} band */
+    baseDb(field, band) {
+        return field === "gain" && this.channel ? (this.#store.numbers(BAND_LISTS.gain)[band] ?? 0) : 0;
+    }
+
+    /** @param {Field} field */
+    #list(field) {
+        return field === "gain" && this.channel ? `/channel/${this.channel}/gains` : BAND_LISTS[field];
     }
 
     get centres() {
@@ -65,7 +73,7 @@ export class Bands {
     /** After a new layout the lists arrive one by one, and a band may have no value for a moment.
      * @param {Field} field @param {number} band */
     get(field, band) {
-        return this.#store.numbers(BAND_LISTS[field])[band] ?? Number(this.parameter(field).initial);
+        return this.#store.numbers(this.#list(field))[band] ?? Number(this.parameter(field).initial);
     }
 
     /** @param {number} band */
@@ -109,18 +117,20 @@ export class Bands {
     setSeveral(field, changes) {
         const { min, max } = this.parameter(field);
         const present = changes.filter(([band]) => band < this.count);
-        this.#store.change(present.map(([band, value]) => bandMessage(field, band, clamp(value, min, max))));
+        this.#store.change(
+            present.map(([band, value]) => ({ address: this.address(field, band), values: [clamp(value, min, max)] })),
+        );
     }
 
     /** For a typed value, which goes as it is. @param {Field} field @param {number} band @param {number} value */
     enter(field, band, value) {
-        this.#store.change([bandMessage(field, band, value)]);
+        this.#store.set(this.address(field, band), value);
     }
 
     /** @param {Field} field @param {number[]} values one for each band */
     setAll(field, values) {
         const { min, max } = this.parameter(field);
-        this.#store.set(BAND_LISTS[field], ...values.map((value) => clamp(value, min, max)));
+        this.#store.set(this.#list(field), ...values.map((value) => clamp(value, min, max)));
     }
 
     /** @param {Field} field @param {number} band */
@@ -136,14 +146,24 @@ export class Bands {
     /** Moves a band's upper edge as far towards `hz` as its neighbours let it. @param {number} band @param {number} hz */
     moveEdge(band, hz) {
         if (band < 0 || band >= this.edges.length) return;
-        const lowest = this.span(band).lowHz * EDGE_CLEARANCE;
-        const highest = this.span(band + 1).highHz / EDGE_CLEARANCE;
-        if (lowest < highest) this.set("edge", band, clamp(Number(hz.toPrecision(4)), lowest, highest));
+        const allowed = edgeBetweenNeighbours(this.edges, band, hz);
+        if (allowed) this.set("edge", band, allowed);
     }
 
-    /** @param {number} hz */
+    /** The split of each band. None if there are no splits, or if the crossover feeds them. */
+    get routes() {
+        const isByBand = this.#store.number("/status/splits") > 0 && crossoverEdges(this.#store).length === 0;
+        return isByBand ? this.centres.map((_, band) => this.#store.number(`/band/${band + 1}/split`)) : [];
+    }
+
+    /** Both halves stay on the band's split. @param {number} hz */
     addEdge(hz) {
-        this.#store.set(BAND_LISTS.edge, ...[...this.edges, Number(hz.toPrecision(4))].sort((a, b) => a - b));
+        const edge = Number(hz.toPrecision(4));
+        const divided = this.at(edge);
+        this.#setEdges(
+            [...this.edges, edge].sort((a, b) => a - b),
+            this.routes.flatMap((split, band) => (band === divided ? [split, split] : [split])),
+        );
     }
 
     /** An empty list would be a read, so the last edge stays. */
@@ -154,6 +174,26 @@ export class Bands {
     /** Joins a band to the one above it, or the highest to the one below. @param {number} band */
     removeEdge(band) {
         const index = Math.min(band, this.edges.length - 1);
-        if (this.canRemoveEdge) this.#store.set(BAND_LISTS.edge, ...this.edges.filter((_, at) => at !== index));
+        const { edges, routes } = this;
+        if (!this.canRemoveEdge) return;
+        if (routes[index] !== routes[index + 1] && !this.#store.number("/crossover/keep")) {
+            const cure = "Give both the same split, or set a crossover under Outputs.";
+            this.#store.refused(`Bands ${index + 1} and ${index + 2} feed different splits. ${cure}`);
+            return;
+        }
+        this.#setEdges(
+            edges.filter((_, at) => at !== index),
+            routes.filter((_, at) => at !== index),
+        );
+    }
+
+    /** A new number of bands resets the routing, so that goes with it. With /crossover/keep the daemon sees to it.
+     * @param {number[]} edges @param {number[]} routes */
+    #setEdges(edges, routes) {
+        const kept = this.#store.number("/crossover/keep") ? [] : routes;
+        this.#store.change([
+            { address: BAND_LISTS.edge, values: edges },
+            ...kept.map((split, band) => ({ address: `/band/${band + 1}/split`, values: [split] })),
+        ]);
     }
 }

@@ -2,8 +2,12 @@
 
 import { decodeMessage, encodeBundle, encodeMessage } from "./osc.js";
 
-/** @import {Message} from "./osc.js" */
+/** @import {Message, Outgoing} from "./osc.js" */
 
+/** What came back for a request. The refusal is empty if there was none.
+ * @typedef {{answer: string, refusal: string}} Reply */
+
+const OFFLINE = "the daemon cannot be reached";
 const RETRY_MS = 1000;
 const HEARTBEAT_MS = 1000;
 // A pulled cable closes no socket. Beats are counted, not timed, because browsers slow the timers of a hidden page.
@@ -13,6 +17,9 @@ export class Connection {
     /** @type {WebSocket | null} */
     #socket = null;
     #silentBeats = 0;
+    /** One for each /pong that is due. Replies keep their order, so what comes before it belongs to the first.
+     * @type {{reply: Reply, address?: string, resolve: (reply: Reply) => void}[]} */
+    #awaited = [];
     #url;
     #listener;
 
@@ -28,10 +35,25 @@ export class Connection {
     }
 
     /** Several messages go as one change. Offline they are dropped: a stale move must not land later.
-     * @param {Message[]} messages */
+     * @param {Outgoing[]} messages */
     send(messages) {
         if (this.#socket?.readyState !== WebSocket.OPEN || messages.length === 0) return;
         this.#socket.send(messages.length === 1 ? encodeMessage(messages[0]) : encodeBundle(messages));
+    }
+
+    /** Resolves once the daemon has answered all that was sent before.
+     * @param {string} [address] of a request whose answer or refusal the caller takes @returns {Promise<Reply>} */
+    caughtUp(address) {
+        if (this.#socket?.readyState !== WebSocket.OPEN) return Promise.resolve({ answer: "", refusal: OFFLINE });
+        this.send([{ address: "/ping", values: [] }]);
+        return new Promise((resolve) => this.#awaited.push({ reply: { answer: "", refusal: "" }, address, resolve }));
+    }
+
+    /** Sends one change. A refusal goes to the caller, and not to the listener. @param {Outgoing[]} messages */
+    request(messages) {
+        this.caughtUp(); // so that no earlier refusal is taken for this one's
+        this.send(messages);
+        return this.caughtUp(messages[0]?.address);
     }
 
     /** Gives up on the present socket and tries a new one shortly. */
@@ -40,6 +62,7 @@ export class Connection {
         if (!socket) return;
         this.#socket = socket.onopen = socket.onclose = socket.onmessage = null;
         socket.close();
+        for (const { resolve } of this.#awaited.splice(0)) resolve({ answer: "", refusal: OFFLINE });
         this.#listener.closed();
         setTimeout(() => this.#connect(), RETRY_MS);
     }
@@ -51,14 +74,23 @@ export class Connection {
         socket.onclose = () => this.restart();
         socket.onmessage = ({ data }) => {
             this.#silentBeats = 0;
-            this.#listener.received(decodeMessage(data));
+            this.#receive(decodeMessage(data));
         };
         this.#socket = socket;
         this.#silentBeats = 0;
     }
 
+    /** @param {Message} message */
+    #receive(message) {
+        const [first] = this.#awaited;
+        if (message.address === "/pong") this.#awaited.shift()?.resolve(first.reply);
+        else if (message.address === "/error" && first?.address) first.reply.refusal = String(message.values[1]);
+        else this.#listener.received(message);
+        if (message.address === first?.address) first.reply.answer = message.values.join(" ");
+    }
+
     #beat() {
         if (++this.#silentBeats > SILENT_BEATS_UNTIL_OFFLINE) this.restart();
-        else this.send([{ address: "/ping", values: [] }]);
+        else this.caughtUp();
     }
 }

@@ -1,53 +1,59 @@
-// Undo and redo of the edits made in this panel.
+// Undo and redo of the edits made in this panel, and the two sides of an A/B comparison.
 
-import { BAND_LISTS } from "./bands.js";
+import { BAND_LISTS, entryOf } from "./band-lists.js";
+import { merged } from "./merge.js";
+import {
+    NAME,
+    PRESET,
+    ROUTES,
+    differs,
+    messagesBetween,
+    readSnapshot,
+    snapshotOf,
+    soundAddresses,
+    undoableAddresses,
+} from "./snapshot.js";
 
-/** @import {Value} from "./osc.js" */
+/** @import {Snapshot} from "./snapshot.js" */
 /** @import {Store} from "./store.js" */
 
-/** @typedef {Map<string, Value[]>} Snapshot */
+/** The two differ only by what this panel did. @typedef {{before: Snapshot, after: Snapshot}} Edit */
+/** @typedef {{past: Edit[], future: Edit[], sound: Snapshot | null}} Side */
 
 const DEPTH = 100;
 const PAUSE_THAT_ENDS_AN_EDIT_MS = 2000;
-// After a new layout the values arrive one by one, and for this long may not fit together.
-const SETTLING_MS = 500;
+/** What these change is not known beforehand, so all settings are read just before and just after. */
+const FAR_REACHING =
+    /^\/(layout\/(name|edges|weights|sharp)|preset\/(recall|load|reset)|import\/|noise\/(learn|clear|profile)|filters\/clear)/;
 
-const NAME = "/layout/name";
-const { edge: EDGES, ...LISTS } = BAND_LISTS;
-// In the order of sending: the layout and the multiple change the lists, so the lists come last. Switches for
-// listening, such as bypass, are left out, so that comparing two sounds does not fill the history.
-const SETTINGS = [
-    ...["taps", "window", "lookahead", "fade"].map((name) => `/engine/${name}`),
-    ...["enable", "law", "sharpness", "floor", "attack", "release", "link", "multiple"].map((name) => `/gate/${name}`),
-    ...["/engine/hop", "/noise/adapt", "/master/gain", "/layout/softness", NAME, EDGES],
-    ...Object.values(LISTS),
-];
-
-/** @param {Snapshot} present @param {Snapshot} target */
-function messagesBetween(present, target) {
-    /** @param {string} address */
-    const differs = (address) => String(present.get(address)) !== String(target.get(address));
-    // A named layout comes back by its name, which keeps its exact centres; any other by its edges.
-    const layout = target.get(NAME)?.[0] === "custom" ? EDGES : NAME;
-    /** @param {string} address */
-    const isNeeded = (address) =>
-        address === NAME || address === EDGES
-            ? address === layout && (differs(NAME) || differs(EDGES))
-            : Object.values(LISTS).includes(address) || differs(address);
-    return Array.from(target, ([address, values]) => ({ address, values })).filter(
-        ({ address, values }) => values.length > 0 && isNeeded(address),
-    );
+/** The settings that a message changes: all of an address, or one entry of its list.
+ * @param {string} address @returns {{address: string, index?: number}[]} */
+function touchedBy(address) {
+    const [, routed] = /^\/band\/(\d+)\/split$/.exec(address) ?? [];
+    if (routed) return [{ address: ROUTES, index: Number(routed) - 1 }];
+    const entry = entryOf(address) ?? { address };
+    // With a noise profile, the thresholds follow the edges and the multiple.
+    const thresholds = { address: BAND_LISTS.threshold };
+    if (entry.address === BAND_LISTS.edge) return [entry, { address: NAME }, thresholds];
+    return address === "/gate/multiple" ? [entry, thresholds] : [entry];
 }
 
+/** @param {Edit} edit */
+const changesAnything = ({ before, after }) =>
+    Array.from(after.keys()).some((address) => address !== PRESET && differs(before, after, address));
+
+/** @returns {Side} */
+const emptySide = () => ({ past: [], future: [], sound: null });
+
 export class History {
-    /** @type {Snapshot[]} */
-    #past = [];
-    /** @type {Snapshot[]} */
-    #future = [];
-    #lastChangeMs = -Infinity;
-    #restoring = false;
-    /** @type {{snapshot: Snapshot, untilMs: number} | null} */
-    #restored = null;
+    isOnB = false;
+    #side = emptySide();
+    #otherSide = emptySide();
+    /** The edit that further changes join. @type {Edit | null} */
+    #open = null;
+    #lastChangeMs = 0;
+    /** Steps run one after the other, since each starts from what the last has left. */
+    #steps = Promise.resolve();
     #store;
     #changed;
 
@@ -55,59 +61,120 @@ export class History {
     constructor(store, changed) {
         this.#store = store;
         this.#changed = changed;
-        store.beforeChange = (address) => {
-            if (!this.#restoring && (SETTINGS.includes(address) || address === "/preset/recall")) this.#record();
-        };
+        store.aroundChange = (addresses, isFarReaching) =>
+            isFarReaching || addresses.some((address) => FAR_REACHING.test(address))
+                ? this.#recordAll()
+                : this.#record(addresses);
     }
 
     get canUndo() {
-        return this.#past.length > 0;
+        return this.#side.past.length > 0;
     }
 
     get canRedo() {
-        return this.#future.length > 0;
+        return this.#side.future.length > 0;
     }
 
     /** What changes from now on is undone apart from what went before. */
     beginEdit() {
-        this.#lastChangeMs = -Infinity;
+        this.#open = null;
     }
 
     undo() {
-        this.#step(this.#past, this.#future);
+        this.#inTurn(undoableAddresses, (present) => this.#step(present, true));
     }
 
     redo() {
-        this.#step(this.#future, this.#past);
+        this.#inTurn(undoableAddresses, (present) => this.#step(present, false));
     }
 
-    #record() {
-        const continued = performance.now() - this.#lastChangeMs < PAUSE_THAT_ENDS_AN_EDIT_MS;
+    /** The other side starts as a copy of this one. Each has its own undo. */
+    switchSides() {
+        this.#inTurn(soundAddresses, async (present) => {
+            if (!(await this.#restore(present, this.#otherSide.sound ?? present))) return;
+            this.#side.sound = present;
+            [this.#side, this.#otherSide, this.isOnB] = [this.#otherSide, this.#side, !this.isOnB];
+        });
+    }
+
+    copyToOtherSide() {
+        this.#inTurn(soundAddresses, async (sound) => void (this.#otherSide = { ...emptySide(), sound }));
+    }
+
+    /** @param {string[]} addresses */
+    #record(addresses) {
+        const store = this.#store;
+        const undoable = undoableAddresses(store);
+        const touched = addresses.flatMap(touchedBy).filter(({ address }) => undoable.includes(address));
+        if (touched.length === 0) return () => {};
+        if (!this.#open || performance.now() - this.#lastChangeMs > PAUSE_THAT_ENDS_AN_EDIT_MS) {
+            const before = snapshotOf((address) => store.values(address), undoable);
+            this.#open = { before, after: new Map(before) };
+        }
         this.#lastChangeMs = performance.now();
-        if (continued) return;
-        this.#past = [...this.#past.slice(1 - DEPTH), this.#snapshot()];
-        this.#future = [];
-        this.#restored = null;
-        this.#changed();
+        const edit = this.#open;
+        // What is read back counts, and not what was asked for, since the daemon may refuse.
+        return async () => {
+            const result = await readSnapshot(store, [...new Set(touched.map(({ address }) => address))]);
+            if (!result) return;
+            for (const { address, index } of touched) {
+                const values = result.get(address) ?? [];
+                const entries = () =>
+                    (edit.after.get(address) ?? []).map((old, at) => (at === index ? (values[at] ?? old) : old));
+                edit.after.set(address, index === undefined ? values : entries());
+            }
+            this.#keep(edit);
+        };
     }
 
-    #snapshot() {
-        if (this.#restored && performance.now() < this.#restored.untilMs) return this.#restored.snapshot;
-        return new Map(SETTINGS.map((address) => [address, this.#store.values(address)]));
-    }
-
-    /** @param {Snapshot[]} from @param {Snapshot[]} to */
-    #step(from, to) {
-        const target = from.pop();
-        if (!target) return;
-        const present = this.#snapshot();
-        to.push(present);
-        this.#store.readBack();
-        this.#restoring = true;
-        this.#store.change(messagesBetween(present, target));
-        this.#restoring = false;
-        this.#restored = { snapshot: target, untilMs: performance.now() + SETTLING_MS };
+    #recordAll() {
+        const read = () => readSnapshot(this.#store, undoableAddresses(this.#store));
+        const reading = read();
         this.beginEdit();
+        return async () => {
+            const [before, after] = await Promise.all([reading, read()]);
+            if (before && after) this.#keep({ before, after });
+        };
+    }
+
+    /** @param {Edit} edit */
+    #keep(edit) {
+        if (this.#side.past.includes(edit) || !changesAnything(edit)) return;
+        this.#side.past = [...this.#side.past.slice(1 - DEPTH), edit];
+        this.#side.future = [];
         this.#changed();
+    }
+
+    /** @param {(store: Store) => string[]} addressesOf @param {(present: Snapshot) => Promise<void>} step */
+    #inTurn(addressesOf, step) {
+        this.beginEdit();
+        this.#steps = this.#steps.then(async () => {
+            this.#store.readBack();
+            const present = await readSnapshot(this.#store, addressesOf(this.#store));
+            if (present) await step(present);
+            this.#changed();
+        });
+    }
+
+    /** @param {Snapshot} present @param {boolean} isBack */
+    async #step(present, isBack) {
+        const { past, future } = this.#side;
+        const [from, to] = isBack ? [past, future] : [future, past];
+        const edit = from.at(-1);
+        if (!edit) return;
+        const target = isBack ? merged(present, edit.after, edit.before) : merged(present, edit.before, edit.after);
+        if (!changesAnything({ before: present, after: target }) && changesAnything(edit))
+            this.#store.refused("Someone else has changed that since, so it stays as it is.");
+        if (await this.#restore(present, target)) to.push(...from.splice(-1));
+    }
+
+    /** Resolves to whether the daemon took it. @param {Snapshot} present @param {Snapshot} target */
+    async #restore(present, target) {
+        const { refusal } = await this.#store.request(messagesBetween(this.#store, present, target), {
+            undo: "nothing",
+        });
+        if (refusal) this.#store.refused(refusal);
+        await this.#store.read(Array.from(target.keys())); // a client gets no echo of what it sets
+        return !refusal;
     }
 }

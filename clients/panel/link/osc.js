@@ -1,7 +1,8 @@
-// OSC 1.0 packets, as far as the daemon sends them and the panel needs them: i, f and s.
+// OSC 1.0 packets, as far as the daemon sends them and the panel needs them: i, f, s and b.
 
 /** @typedef {number | string} Value */
 /** @typedef {{address: string, values: Value[]}} Message */
+/** A message to the daemon, which may carry a file. @typedef {{address: string, values: (Value | Uint8Array)[]}} Outgoing */
 
 const encoder = new TextEncoder();
 const decoder = new TextDecoder();
@@ -36,14 +37,22 @@ function joined(parts) {
     return bytes;
 }
 
-/** Every number goes as a float, which the daemon takes for integers and switches too. @param {Message} message */
+/** Every number goes as a float, which the daemon takes for integers and switches too.
+ * @param {Value | Uint8Array} value @returns {[tag: string, field: Uint8Array]} */
+function encodeValue(value) {
+    if (typeof value === "string") return ["s", textBytes(value)];
+    if (typeof value === "number") return ["f", numberBytes("f", value)];
+    return ["b", joined([numberBytes("i", value.length), value, new Uint8Array(-value.length & 3)])];
+}
+
+/** @param {Outgoing} message */
 export function encodeMessage({ address, values }) {
-    const tags = values.map((value) => (typeof value === "string" ? "s" : "f")).join("");
-    const fields = values.map((value) => (typeof value === "string" ? textBytes(value) : numberBytes("f", value)));
+    const encoded = values.map(encodeValue);
+    const [tags, fields] = [encoded.map(([tag]) => tag).join(""), encoded.map(([, field]) => field)];
     return joined([textBytes(address), textBytes(`,${tags}`), ...fields]);
 }
 
-/** A bundle that takes effect at once, as one change. @param {Message[]} messages */
+/** A bundle that takes effect at once, as one change. @param {Outgoing[]} messages */
 export function encodeBundle(messages) {
     const immediately = [numberBytes("i", 0), numberBytes("i", 1)];
     const elements = messages.map(encodeMessage).flatMap((bytes) => [numberBytes("i", bytes.length), bytes]);

@@ -25,8 +25,11 @@
 
 /** @typedef {{NAME: string, VERSION: string, OSC_PORT?: number}} HostInfo */
 
-// One band stands for all: the whole tree of a thousand bands would be megabytes.
-const BRANCHES = ["/engine", "/layout", "/band/1", "/gate", "/noise", "/master", "/analysis", "/preset"];
+// The first band, filter or output stands for all: the whole tree of a thousand bands would be megabytes.
+const BRANCHES = [
+    ...["/engine", "/layout", "/gate", "/noise", "/comp", "/filters", "/master", "/analysis", "/script"],
+    ...["/crossover", "/limiter", "/band/1", "/filter/1", "/output/1", "/channel/1/band/1"],
+];
 
 /** @type {Record<string, string>} */
 const UNIT_SYMBOLS = { "gain.db-raw": "dB", "time.hz": "Hz", "time.ms": "ms", "time.second": "s" };
@@ -65,13 +68,21 @@ export class Schema {
     }
 
     static async load() {
-        const [host, ...branches] = await Promise.all(["/?HOST_INFO", ...BRANCHES].map(query));
+        const [host, splits, ...branches] = await Promise.all(
+            ["/?HOST_INFO", "/status/splits", ...BRANCHES].map(query),
+        );
+        if (splits.VALUE[0] > 0) branches.push(await query("/split/1"));
         return new Schema(host, branches);
+    }
+
+    /** Differs when a page that was built on another schema must be loaded anew. */
+    get edition() {
+        return `${this.host.VERSION} ${this.#parameters.has("/split/1/gain")}`;
     }
 
     /** @param {string} address */
     of(address) {
-        const parameter = this.#parameters.get(address);
+        const parameter = this.#parameters.get(address.replace(/\/\d+/g, "/1"));
         if (!parameter) throw new Error(`the daemon has no ${address}`);
         return parameter;
     }

@@ -1,11 +1,18 @@
 // The panel's copy of the daemon's values.
 
-/** @import {Message, Value} from "./osc.js" */
+import { entryOf } from "./band-lists.js";
+
+/** @import {Connection} from "./connection.js" */
+/** @import {Message, Outgoing, Value} from "./osc.js" */
 
 /** A value set here and not yet read back. With an index it is one entry of a list.
  * @typedef {{address: string, index?: number, values: Value[]}} Guess */
 
 const READ_BACK_MS = 200;
+const LOCKED = "The panel is locked. Press the padlock to unlock it.";
+
+/** Watch this to hear of any address in the same branch, such as /filter/*. @param {string} address */
+export const branchOf = (address) => `/${(entryOf(address)?.address ?? address).split("/")[1]}/*`;
 
 /**
  * A change shows at once, as a guess. What arrives meanwhile may be older, so the guess stays on top of it until the
@@ -21,14 +28,22 @@ export class Store {
     /** @type {Set<() => void>} */
     #due = new Set();
     #readBackTimer = 0;
-    #transmit;
+    /** The values as they came, with no guess on top. @type {Map<string, Value[]>} */
+    #confirmed = new Map();
+    /** @type {Map<string, (values: Value[]) => void>} */
+    #listeners = new Map();
+    #connection;
 
-    /** Hears of each change made here, before it is made. @type {(address: string) => void} */
-    beforeChange = () => {};
+    /** While locked, nothing is changed from here. */
+    isLocked = false;
+    /** Hears of each change made here before it is sent, and returns what to call once it has been.
+     * @type {(addresses: string[], isFarReaching?: boolean) => () => void} */
+    aroundChange = () => () => {};
 
-    /** @param {(messages: Message[]) => void} transmit */
-    constructor(transmit) {
-        this.#transmit = transmit;
+    /** @param {Connection} connection @param {(reason: string) => void} refused tells the user why nothing changed */
+    constructor(connection, refused) {
+        this.#connection = connection;
+        this.refused = refused;
     }
 
     /** The array is replaced, never changed, when a new value comes. @param {string} address */
@@ -36,14 +51,20 @@ export class Store {
         return this.#values.get(address) ?? [];
     }
 
+    /** What the daemon last said. @param {string} address */
+    confirmed(address) {
+        return this.#confirmed.get(address) ?? [];
+    }
+
     /** @param {string} address */
     numbers(address) {
         return /** @type {number[]} */ (this.values(address));
     }
 
-    /** @param {string} address */
+    /** A band's value is taken from the list of all bands. @param {string} address */
     number(address) {
-        return Number(this.values(address)[0] ?? 0);
+        const entry = entryOf(address);
+        return Number(this.values(entry?.address ?? address)[entry?.index ?? 0] ?? 0);
     }
 
     /** @param {string} address */
@@ -66,8 +87,16 @@ export class Store {
         }
     }
 
+    /** For a stream of which every message counts, and not only the last before a frame.
+     * @param {string} address @param {(values: Value[]) => void} hear */
+    listen(address, hear) {
+        this.#listeners.set(address, hear);
+    }
+
     /** @param {Message} message */
     receive({ address, values }) {
+        this.#listeners.get(address)?.(values);
+        this.#confirmed.set(address, values);
         this.#put({ address, values });
         for (const guess of this.#guesses.values()) if (guess.address === address) this.#put(guess);
     }
@@ -77,23 +106,50 @@ export class Store {
         this.change([{ address, values }]);
     }
 
-    /** Sends an action, which has no value to keep. @param {string} address @param {Value[]} values */
-    act(address, ...values) {
-        this.beforeChange(address);
-        this.#transmit([{ address, values }]);
+    /** Sends an action, which has no value to keep, and shows a refusal. @param {string} address @param {Value[]} values */
+    async act(address, ...values) {
+        const { refusal } = await this.request([{ address, values }]);
+        if (refusal) this.refused(refusal);
     }
 
-    /** Sends messages as one change. `entry` is where a band's value stands in the list of all bands.
-     * @param {(Message & {entry?: {address: string, index: number}})[]} messages */
+    /** Sends one change, and resolves to the daemon's answer or refusal.
+     * @param {Outgoing[]} messages @param {{undo?: "nothing" | "everything"}} options
+     *     what undo notes, where the addresses do not tell */
+    async request(messages, { undo } = {}) {
+        if (this.isLocked) return { answer: "", refusal: LOCKED };
+        const sent =
+            undo === "nothing"
+                ? null
+                : this.aroundChange(
+                      messages.map(({ address }) => address),
+                      undo === "everything",
+                  );
+        const reply = this.#connection.request(messages);
+        sent?.();
+        return reply;
+    }
+
+    /** Asks for values anew. Resolves when they have come, to whether they did. @param {string[]} addresses */
+    async read(addresses) {
+        this.#connection.send(addresses.map((address) => ({ address, values: [] })));
+        return !(await this.#connection.caughtUp()).refusal;
+    }
+
+    /** Sends messages as one change. @param {Message[]} messages */
     change(messages) {
-        for (const { address, values, entry } of messages) {
-            this.beforeChange(entry?.address ?? address);
-            const guess = { address, values, ...entry };
+        if (this.isLocked) {
+            this.refused(LOCKED);
+            return;
+        }
+        const sent = this.aroundChange(messages.map(({ address }) => address));
+        for (const { address, values } of messages) {
+            const guess = { address, values, ...entryOf(address) };
             this.#guesses.delete(address); // the newest must be laid on last
             this.#guesses.set(address, guess);
             this.#put(guess);
         }
-        this.#transmit(messages);
+        this.#connection.send(messages);
+        sent();
         clearTimeout(this.#readBackTimer);
         this.#readBackTimer = setTimeout(() => this.readBack(), READ_BACK_MS);
     }
@@ -102,13 +158,14 @@ export class Store {
     readBack() {
         const addresses = new Set(Array.from(this.#guesses.values(), (guess) => guess.address));
         this.#guesses.clear();
-        for (const address of addresses) this.#transmit([{ address, values: [] }]);
+        for (const address of addresses) this.#connection.send([{ address, values: [] }]);
     }
 
     /** @param {Guess} guess */
     #put({ address, index, values }) {
         const entryReplaced = () => this.values(address).map((value, at) => (at === index ? values[0] : value));
         this.#values.set(address, index === undefined ? values : entryReplaced());
-        this.#watchers.get(address)?.forEach((show) => this.#due.add(show));
+        for (const watched of [address, branchOf(address)])
+            this.#watchers.get(watched)?.forEach((show) => this.#due.add(show));
     }
 }

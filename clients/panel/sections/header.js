@@ -1,44 +1,26 @@
-// Presets, undo and help.
+// Undo, A/B, the lock and help.
 
-import { ask } from "../controls/dialogs.js";
-import { find, findAs } from "../controls/dom.js";
-import { showOptions } from "../controls/widgets.js";
+import { tell } from "../controls/dialogs.js";
+import { find, findAll, findAs, showAttribute, showPressed, showText } from "../controls/dom.js";
+import { showPickingText, startPicking } from "../controls/picking.js";
 import { History } from "../link/history.js";
 
 /** @import {Panel} from "../view.js" */
 
-/** The menu selects none, so that choosing the same preset again recalls it.
- * @param {Panel} panel */
-function bindPresets({ store, schema }) {
-    const select = findAs(HTMLSelectElement, "#presets");
-    const show = () => {
-        /** @type {[string, string][]} */
-        const names = store.values("/preset/list").map((name) => [String(name), String(name)]);
-        const [current] = store.values("/preset/current");
-        showOptions(select, [["", current ? `Last preset: ${current}` : "Load a preset"], ...names], "");
-    };
-    store.watch(["/preset/list", "/preset/current"], show);
-
-    select.onchange = () => {
-        store.act("/preset/recall", select.value);
-        show();
-    };
-    find("#save-preset").onclick = async () => {
-        const hint = schema.of("/preset/save").description;
-        const name = await ask({ title: "Save preset", hint, action: "Save", value: "" });
-        if (name) store.act("/preset/save", name);
-    };
-}
+const LOCK_KEY = "bandsplit-locked";
 
 /** @param {Panel} panel */
-function bindUndo({ store }) {
-    const [undo, redo] = ["#undo", "#redo"].map((selector) => findAs(HTMLButtonElement, selector));
+function bindHistory({ store }) {
     const history = new History(store, () => {
-        undo.disabled = !history.canUndo;
-        redo.disabled = !history.canRedo;
+        findAs(HTMLButtonElement, "#undo").disabled = !history.canUndo;
+        for (const redo of findAll(".redo")) redo.toggleAttribute("disabled", !history.canRedo);
+        showAttribute(find("#compare"), "data-side", history.isOnB ? "B" : "A");
+        showText(find("#copy-side"), history.isOnB ? "Copy B to A" : "Copy A to B");
     });
-    undo.onclick = () => history.undo();
-    redo.onclick = () => history.redo();
+    find("#undo").onclick = () => history.undo();
+    for (const redo of findAll(".redo")) redo.onclick = () => history.redo();
+    find("#compare").onclick = () => history.switchSides();
+    find("#copy-side").onclick = () => history.copyToOtherSide();
 
     addEventListener("pointerdown", (event) => event.isPrimary && history.beginEdit(), { capture: true });
     addEventListener("change", () => history.beginEdit(), { capture: true });
@@ -54,9 +36,28 @@ function bindUndo({ store }) {
     });
 }
 
+/** It outlasts a reload, which a tablet does by itself after a sleep. @param {Panel} panel */
+function bindLock({ store }) {
+    /** @param {boolean} isLocked */
+    const lock = (isLocked) => {
+        store.isLocked = isLocked;
+        sessionStorage.setItem(LOCK_KEY, isLocked ? "1" : "");
+        showPressed(find("#lock"), isLocked);
+    };
+    lock(Boolean(sessionStorage.getItem(LOCK_KEY)));
+    find("#lock").onclick = () => lock(!store.isLocked);
+}
+
+/** A finger has no way to see a tooltip. */
+function explainControls() {
+    const selector = "[title]:not([title=''], #pages *)";
+    startPicking({ name: "help", selector, picked: (control) => tell(control.title) });
+    showPickingText("Press any control to read what it does.");
+}
+
 /** @param {Panel} panel */
 export function bindHeader(panel) {
-    bindPresets(panel);
-    bindUndo(panel);
-    find("#show-help").onclick = () => findAs(HTMLDialogElement, "#help").showModal();
+    bindHistory(panel);
+    bindLock(panel);
+    find("#explain").addEventListener("click", explainControls);
 }

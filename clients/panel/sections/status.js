@@ -38,6 +38,12 @@ export function bindStatus({ store }) {
         const state = store.text("/status/storage");
         showText(find("#storage"), ["", "ok", "off"].includes(state) ? "" : `Not saved: ${state}`);
     });
+    store.watch(["/status/bad-samples"], () => {
+        showText(
+            find("#bad-samples"),
+            status("bad-samples") ? `${status("bad-samples")} broken input samples silenced` : "",
+        );
+    });
     store.watch(["/script/playing"], () => (find("#script").hidden = !store.number("/script/playing")));
     store.watch(["/noise/learn", "/noise/learned"], () => {
         const [learning, learned] = [store.number("/noise/learn"), store.number("/noise/learned")];

@@ -4,6 +4,7 @@ import { Ballistics, SILENCE_DB } from "../controls/ballistics.js";
 import { freshPen } from "../controls/canvas.js";
 import { findAll, findAs } from "../controls/dom.js";
 import { clamp, levelTaper } from "../controls/taper.js";
+import { dynamicsDb } from "../graph/levels.js";
 import { INK, bandColour } from "../graph/palette.js";
 
 /** @import {Panel} from "../view.js" */
@@ -44,7 +45,7 @@ export class StripMeters {
     /** @param {number} seconds */
     advance(seconds) {
         const levelsMoved = this.#levels.follow(this.#panel.store.numbers("/meter/bands"), seconds);
-        const reductionsMoved = this.#reductions.follow(this.#panel.store.numbers("/meter/reduction"), seconds);
+        const reductionsMoved = this.#reductions.follow(dynamicsDb(this.#panel), seconds);
         if (levelsMoved || reductionsMoved) this.#draw();
     }
 

@@ -4,6 +4,7 @@ import { find, findAll, findAs, fromTemplate, showAttribute, showPressed, showTe
 import { centreText, fixed, gainText } from "../controls/format.js";
 import { bindField, bindSlider } from "../controls/slider.js";
 import { clamp, gainTaper, levelTaper } from "../controls/taper.js";
+import { showAddress } from "../controls/widgets.js";
 import { hueAt } from "../graph/palette.js";
 import { bandTrouble } from "../graph/readout.js";
 import { BAND_ADDRESSES } from "../link/bands.js";
@@ -11,22 +12,31 @@ import { VIEW } from "../view.js";
 import { StripMeters } from "./strip-meters.js";
 
 /** @import {Binding} from "../controls/slider.js" */
-/** @import {Field} from "../link/bands.js" */
+/** @import {Field} from "../link/band-lists.js" */
 /** @import {Panel} from "../view.js" */
 
 export const STRIPS_PER_PAGE = 32;
 // When all bands move at once, the strips take turns, so that the graph keeps its frame rate.
 const STRIPS_PER_FRAME = 3;
-const SHOWN_FIELDS = /** @type {const} */ (["gain", "threshold", "mute", "solo", "gate"]);
+const SHOWN_FIELDS = /** @type {const} */ ([
+    "gain",
+    "threshold",
+    "comp/threshold",
+    "comp/ratio",
+    "mute",
+    "solo",
+    "gate",
+]);
 
-/** @param {Panel} panel @param {"gain" | "threshold"} field @param {() => number} band @returns {Binding} */
+/** @param {Panel} panel @param {() => Field} field @param {() => number} band @returns {Binding} */
 export function bandBinding({ bands }, field, band) {
-    const parameter = bands.parameter(field);
     return {
-        parameter,
-        get: () => bands.get(field, band()),
-        set: (db) => bands.enter(field, band(), db),
-        format: (db) => (field === "gain" ? gainText(db, parameter.min) : fixed(db, 1)),
+        get parameter() {
+            return bands.parameter(field());
+        },
+        get: () => bands.get(field(), band()),
+        set: (db) => bands.enter(field(), band(), db),
+        format: (db) => (field() === "gain" ? gainText(db, bands.parameter("gain").min) : fixed(db, 1)),
     };
 }
 
@@ -38,6 +48,7 @@ function makeStrip(panel, band) {
     const switches = findAll("[data-field]", element).map((button) => {
         const field = /** @type {Field} */ (button.dataset.field);
         button.addEventListener("click", () => bands.toggle(field, band));
+        showAddress(button, bands.address(field, band), panel);
         return () => showPressed(button, bands.get(field, band));
     });
     const controls = findAll("[aria-label]", element);
@@ -48,12 +59,22 @@ function makeStrip(panel, band) {
         element.addEventListener(type, () => view.update({ chosenBand: band }));
     }
 
-    const gain = bandBinding(panel, "gain", () => band);
-    const gate = bandBinding(panel, "threshold", () => band);
+    const gain = bandBinding(
+        panel,
+        () => "gain",
+        () => band,
+    );
+    const level = bandBinding(
+        panel,
+        () => view.threshold,
+        () => band,
+    );
+    showAddress(fader, bands.address("gain", band), panel);
+    showAddress(threshold, bands.address(view.threshold, band), panel);
 
     const parts = [
         bindSlider(fader, gain, gainTaper(gain.parameter), () => fader.clientHeight),
-        bindSlider(threshold, gate, levelTaper(gate.parameter), () => threshold.clientHeight),
+        bindSlider(threshold, level, levelTaper(level.parameter), () => threshold.clientHeight),
         bindField(findAs(HTMLInputElement, "input", element), gain),
         ...switches,
     ];
@@ -78,7 +99,10 @@ function makeStrip(panel, band) {
             element.classList.toggle("troubled", trouble !== "");
             element.classList.toggle("selected", band === view.band);
             element.classList.toggle("silenced", bands.isSilenced(band) || bands.isIdle(band));
-            element.classList.toggle("ungated", !bands.get("gate", band));
+            element.classList.toggle(
+                "exempt",
+                view.page === "compressor" ? bands.get("comp/ratio", band) === 1 : !bands.get("gate", band),
+            );
             for (const show of parts) show();
             // Tab stops in the selected strip alone; otherwise the rack would be two hundred presses away.
             for (const control of controls) showAttribute(control, "tabindex", band === view.band ? "0" : "-1");
@@ -95,14 +119,15 @@ export function bindStrips(panel) {
     let strips = [];
     /** @type {Set<ReturnType<typeof makeStrip>>} */
     const stale = new Set();
-    let [firstBand, selected] = [0, 0];
+    let [firstBand, selected, builtFor] = [0, 0, ""];
 
     store.watch([...BAND_ADDRESSES, "/engine/taps", VIEW], () => {
+        if (!view.editsBands) return;
         // A pencil stroke crosses many pages, and only the last is worth building.
         const page = view.dragging && firstBand < bands.count ? firstBand : view.band - (view.band % STRIPS_PER_PAGE);
         const length = Math.min(STRIPS_PER_PAGE, bands.count - page);
-        if (page !== firstBand || length !== strips.length) {
-            firstBand = page;
+        if (page !== firstBand || length !== strips.length || builtFor !== `${view.page} ${view.channel}`) {
+            [firstBand, builtFor] = [page, `${view.page} ${view.channel}`];
             strips = Array.from({ length }, (_, at) => makeStrip(panel, page + at));
             row.replaceChildren(find("#strip-meters"), ...strips.map(({ element }) => element));
             stale.clear();
@@ -118,7 +143,12 @@ export function bindStrips(panel) {
         const { offsetLeft: left = 0, offsetWidth: width = 0 } = strips[selected - firstBand]?.element ?? {};
         row.scrollLeft = clamp(row.scrollLeft, left + width - row.clientWidth, left);
     });
-    store.watch(["/gate/enable"], () => row.classList.toggle("gating", store.number("/gate/enable") === 1));
+    store.watch(["/gate/enable", "/comp/enable", VIEW], () => {
+        row.classList.toggle(
+            "acting",
+            store.number(view.page === "compressor" ? "/comp/enable" : "/gate/enable") === 1,
+        );
+    });
 
     new ResizeObserver(() => meters.fit(row, firstBand)).observe(row);
 
@@ -127,6 +157,6 @@ export function bindStrips(panel) {
             stale.delete(strip);
             strip.show();
         }
-        meters.advance(seconds);
+        if (view.editsBands) meters.advance(seconds);
     };
 }

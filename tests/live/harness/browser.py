@@ -3,13 +3,21 @@
 import json
 import math
 import subprocess
+import time
 from pathlib import Path
 from typing import Any, Optional
 
+import numpy as np
+
+from .daemon import Daemon
 from .processes import PATIENCE_SECONDS, end_process, wait_until
 
 SCRIPTS = Path(__file__).resolve().parents[1] / "js"
 Point = tuple[float, float]
+SETTLED = 9600  # frames: past the fade and the latency
+RESPONSE_COLOUR = [255, 217, 138]
+TOUCH = {"hasTouch": True, "isMobile": True}
+SCREENS = {"desktop": ((1440, 900), {}), "tablet": ((1024, 768), TOUCH), "phone": ((390, 844), TOUCH)}
 
 
 class Browser:
@@ -41,6 +49,7 @@ class Panel:
 
     def __init__(self, browser: Browser, port: int, size: tuple[int, int] = (1200, 780), **options: object) -> None:
         self._browser = browser
+        self.has_touch = bool(options.get("hasTouch"))
         viewport = {"width": size[0], "height": size[1]}
         self._tab = browser.request(None, "open", f"http://127.0.0.1:{port}/", options | {"viewport": viewport})
         wait_until(lambda: bool(self("texts", ".strip") and self("isHidden", "#offline")), "the panel to come online")
@@ -58,6 +67,34 @@ class Panel:
     def expect_gain(self, band: int, text: str) -> None:
         self.expect(text, "inputValue", f'[aria-label="Band {band} gain value"]')
 
+    def press(self, *selectors: str) -> None:
+        """Each in turn, with a finger if the screen takes one."""
+        for selector in selectors:
+            self("tap" if self.has_touch else "click", selector)
+
+    def go_to(self, page: str, section: Optional[str] = None) -> None:
+        """Opens a page, and the section's tab if the screen is small enough to have tabs."""
+        self.press(f'[data-page="{page}"]')
+        self.expect(page, "getAttribute", "body", "data-shows")
+        if section and self("isVisible", f'#tabs [aria-controls="{section}"]'):
+            self.press(f'#tabs [aria-controls="{section}"]')
+
+    def recall(self, preset: str) -> None:
+        self.press("#presets", f'[data-name="{preset}"] .recall')
+
+    def expect_text(self, part: str, selector: str) -> None:
+        try:
+            wait_until(lambda: part in self("textContent", selector))
+        except TimeoutError:
+            assert part in self("textContent", selector)
+
+    def move(self, start: Point, end: Point) -> None:
+        """A swipe if the screen takes one, or else a drag."""
+        if self.has_touch:
+            self.swipe((start, end))
+        else:
+            self.drag(start, end)
+
     def centre_of(self, selector: str) -> Point:
         box = self("box", selector)
         return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
@@ -69,6 +106,14 @@ class Panel:
         y = box["y"] + 10 if db is None else top + (bottom - top) * (range_db - db) / (2 * range_db)
         return box["x"] + box["width"] * share_of_width(hz), y
 
+    def drawn_response_db(self, hz: float) -> float:
+        """Read from the pixels of the curve's colour."""
+        pixels = self("ink", "#curves", share_of_width(hz), 250)
+        rows = [y for y, *colour in pixels if np.allclose(colour, RESPONSE_COLOUR, atol=3)]
+        zero, twelve = self.at(hz, 0)[1], self.at(hz, 12)[1]
+        top = self("box", "#graph")["y"]
+        return float(12 * (top + np.mean(rows) + 0.5 - zero) / (twelve - zero)) if rows else math.nan
+
     def drag(self, start: Point, end: Point, steps: int = 4) -> None:
         self("mouse.move", *start)
         self("mouse.down")
@@ -76,14 +121,18 @@ class Panel:
         self("mouse.up")
 
     def swipe(self, *fingers: tuple[Point, Point]) -> None:
-        """Each finger goes from its first point to its second, all at once."""
+        """Each finger goes from its first point to its second, all at once.
+
+        The events are dated as if the fingers rested before lifting. A flick would swallow the next tap.
+        """
+        start_seconds = time.time() - 0.4
         for step in range(5):
             points = [
                 {"id": finger, "x": x0 + (x1 - x0) * step / 4, "y": y0 + (y1 - y0) * step / 4}
                 for finger, ((x0, y0), (x1, y1)) in enumerate(fingers)
             ]
-            self("touch", "touchMove" if step else "touchStart", points)
-        self("touch", "touchEnd", [])
+            self("touch", "touchMove" if step else "touchStart", points, start_seconds + 0.03 * step)
+        self("touch", "touchEnd", [], start_seconds + 0.4)
 
     def type_over(self, selector: str, text: str) -> None:
         self("fill", selector, text)
@@ -92,3 +141,17 @@ class Panel:
 
 def share_of_width(hz: float) -> float:
     return math.log(hz / 15) / math.log(24000 / 15)
+
+
+def settle(daemon: Daemon, address: str, expected: Any, within: float = 1e-4) -> None:
+    """Waits until the daemon has this value, and the audio engine too."""
+
+    def has_arrived() -> bool:
+        value = daemon.osc.get(address)
+        return bool(value == expected or isinstance(value, float) and abs(value - expected) <= within)
+
+    try:
+        wait_until(has_arrived)
+    except TimeoutError:
+        assert daemon.osc.get(address) == expected, address
+    daemon.osc.sync()

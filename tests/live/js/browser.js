@@ -1,17 +1,53 @@
 // Chromium for tests written in Python. Each line in is a JSON request [page, method, ...arguments]; each line out is
 // {result} or {error}. A method is one of `extras` below, or else Playwright's own, such as click or mouse.move.
 
+import { once } from "node:events";
+import { readFile } from "node:fs/promises";
+import { createServer } from "node:http";
+import { join } from "node:path";
 import { createInterface } from "node:readline";
 import { launchChromium } from "./chromium.js";
 
 const PATIENCE_MS = 60000;
 
+// With this set to clients/panel, a change to the panel is tried without building the daemon again.
+const PANEL_FOLDER = process.env.BANDSPLIT_PANEL;
+
 const browser = await launchChromium();
 const tabs = [];
+const contexts = new Map();
+
+/** A new window costs seconds, so each kind of screen keeps one open, with a blank page in it. */
+async function contextFor(options) {
+    const kind = JSON.stringify(options);
+    if (!contexts.has(kind)) {
+        contexts.set(kind, await browser.newContext(options));
+        await contexts.get(kind).newPage();
+    }
+    return contexts.get(kind);
+}
+
+async function serveFromFolder(page, url) {
+    // The page itself must really come over loopback, or Chromium gives it no WebSocket to the daemon.
+    const html = await readFile(join(PANEL_FOLDER, "index.html"));
+    const server = createServer((_, response) => response.setHeader("Content-Type", "text/html").end(html));
+    await once(server.listen(0, "127.0.0.1"), "listening");
+    page.on("close", () => server.close());
+    await page.route(url, (route) => route.continue({ url: `http://127.0.0.1:${server.address().port}/` }));
+    await page.route(`${url}panel/**`, (route) =>
+        route.fulfill({ path: join(PANEL_FOLDER, route.request().url().slice(`${url}panel/`.length)) }),
+    );
+}
 
 const extras = {
-    async open(_, url, options) {
-        const page = await (await browser.newContext(options)).newPage();
+    async open(_, url, { viewport, frameMs, ...options }) {
+        const page = await (await contextFor(options)).newPage();
+        await page.setViewportSize(viewport);
+        if (frameMs) {
+            await page.addInitScript((ms) => {
+                window.requestAnimationFrame = (draw) => setTimeout(() => draw(performance.now()), ms);
+            }, frameMs);
+        }
         const problems = [];
         page.setDefaultTimeout(PATIENCE_MS);
         page.on("console", (message) => ["error", "warning"].includes(message.type()) && problems.push(message.text()));
@@ -20,17 +56,59 @@ const extras = {
             "request",
             (request) => new URL(request.url()).origin === new URL(url).origin || problems.push(request.url()),
         );
+        const sent = [];
+        page.on("websocket", (socket) => socket.on("framesent", ({ payload }) => sent.push(payload)));
+        if (PANEL_FOLDER) await serveFromFolder(page, url);
         await page.goto(url);
-        return tabs.push({ page, problems, devTools: await page.context().newCDPSession(page) }) - 1;
+        return tabs.push({ page, problems, sent, devTools: await page.context().newCDPSession(page) }) - 1;
     },
-    close: ({ page }) => page.context().close(),
+    close: ({ page }) => page.close(),
     takeProblems: ({ problems }) => problems.splice(0),
     box: ({ page }, selector) => page.locator(selector).boundingBox(),
     texts: ({ page }, selector) => page.locator(selector).allTextContents(),
-    touch: ({ devTools }, type, touchPoints) => devTools.send("Input.dispatchTouchEvent", { type, touchPoints }),
+    touch: ({ devTools }, type, touchPoints, timestamp) =>
+        devTools.send("Input.dispatchTouchEvent", { type, touchPoints, timestamp }),
     async screenshot({ page }, path) {
         await page.screenshot({ path });
     },
+
+    /** The patterns that the page is subscribed to. */
+    subscriptions({ sent }) {
+        const patterns = new Set();
+        for (const [address, , pattern] of sent.map((packet) => packet.toString().split(/\0+/))) {
+            if (address === "/subscribe") patterns.add(pattern);
+            if (address === "/unsubscribe") patterns.delete(pattern);
+        }
+        return Array.from(patterns);
+    },
+
+    /** Presses a button, and returns the name and the text of the file that comes. */
+    async download({ page }, selector) {
+        const [file] = await Promise.all([page.waitForEvent("download"), page.click(selector)]);
+        return [file.suggestedFilename(), await readFile(await file.path(), "utf8")];
+    },
+    async upload({ page }, selector, path) {
+        const [chooser] = await Promise.all([page.waitForEvent("filechooser"), page.click(selector)]);
+        await chooser.setFiles(path);
+    },
+    async drop({ devTools }, path) {
+        const data = { items: [], files: [path], dragOperationsMask: 1 };
+        for (const type of ["dragEnter", "dragOver", "drop"]) {
+            await devTools.send("Input.dispatchDragEvent", { type, x: 150, y: 250, data });
+        }
+    },
+
+    /** What is shown and can be pressed, but is narrower or lower than this. */
+    smallTargets: ({ page }, leastPx) =>
+        page.locator("button, select, input, [role=slider]").evaluateAll(
+            (controls, leastPx) =>
+                controls
+                    .filter((control) => control.checkVisibility())
+                    .map((control) => [control.ariaLabel ?? control.textContent, control.getBoundingClientRect()])
+                    .filter(([, { width, height }]) => Math.min(width, height) < leastPx - 0.01)
+                    .map(([name, { width, height }]) => `${name}: ${width} x ${height}`),
+            leastPx,
+        ),
 
     /** The rows of a canvas's column at which it is opaque enough, each with its red, green and blue. */
     ink: ({ page }, selector, share, leastAlpha) =>

@@ -1,16 +1,14 @@
-// The graph's front layer: the response, and whatever can be dragged.
+// The bands in the graph: their columns, edges and handles.
 
 import { clamp } from "../controls/taper.js";
 import { LANE_PX } from "./axes.js";
+import { drawDot } from "./marks.js";
 import { INK, bandColour, bandGradient } from "./palette.js";
 
 /** @import {Axes} from "./axes.js" */
 /** @import {Panel} from "../view.js" */
 /** @typedef {(pen: CanvasRenderingContext2D, axes: Axes, panel: Panel) => void} Drawing */
 
-// The ends of /layout/response, which is evenly spaced in octaves.
-const RESPONSE_FROM_HZ = 10;
-const RESPONSE_TO_HZ = 24000;
 const EDGE_HANDLE_ROOM_PX = 14;
 
 /** The edges that have a handle: those with room for one, and the selected band's.
@@ -29,8 +27,14 @@ export function edgeHandles(axes, { bands, view }) {
 /** @param {Axes} axes @param {Panel} panel @param {number} band */
 export function bandHandle(axes, { bands, view }, band) {
     const x = clamp(axes.x(bands.centres[band]), 8, axes.width - 8);
-    return { x, y: axes.edited.heldY(bands.get(view.field, band)) };
+    return { x, y: axes.edited.heldY(bands.baseDb(view.field, band) + bands.get(view.field, band)) };
 }
+
+/** The bands that have a handle. @param {Panel} panel */
+export const handledBands = ({ bands, view }) => (view.isDense ? [view.band] : Array.from(bands.centres.keys()));
+
+/** @param {Panel} panel */
+const thresholdInk = ({ view }) => (view.page === "compressor" ? INK.compressor : INK.threshold);
 
 /** @type {Drawing} */
 function drawColumns(pen, axes, { bands, view }) {
@@ -41,7 +45,7 @@ function drawColumns(pen, axes, { bands, view }) {
         pen.fillRect(left, 0, Math.max(right - left, 1), axes.floor);
     };
     light(view.band, 0.05);
-    if (view.hover && !view.hover.edge && view.hover.band < bands.count) light(view.hover.band, 0.03);
+    if (view.hover?.kind === "band" && view.hover.index < bands.count) light(view.hover.index, 0.03);
 
     // The coloured line under the handles has a gap wherever a band is silent.
     pen.fillStyle = bandGradient(pen, axes, 0.6);
@@ -55,44 +59,15 @@ function drawColumns(pen, axes, { bands, view }) {
 
 /** @type {Drawing} */
 function drawEdges(pen, axes, panel) {
-    const { hover } = panel.view;
     const line = `rgba(200, 215, 240, ${clamp(axes.width / panel.bands.count / 500, 0.05, 0.2)})`; // fainter when many
     for (const { x, edge } of edgeHandles(axes, panel)) {
-        const lit = hover?.edge && hover.band === edge;
+        const lit = panel.view.isHovered("edge", edge);
         const column = Math.round(x);
         pen.fillStyle = lit ? INK.bright : line;
         pen.fillRect(column, LANE_PX, 1, axes.floor - LANE_PX);
         pen.fillStyle = lit ? INK.bright : "#7c889b";
         pen.fill(new Path2D(`M${column - 3} 5h7v9l-3.5 5l-3.5 -5z`));
     }
-}
-
-/** @type {Drawing} */
-function drawResponse(pen, axes, { store }) {
-    const response = store.numbers("/layout/response");
-    if (response.length < 2) return;
-    const from = axes.x(RESPONSE_FROM_HZ);
-    const to = axes.x(RESPONSE_TO_HZ);
-    const curve = new Path2D();
-    response.forEach((db, at) => {
-        curve.lineTo(from + ((to - from) * at) / (response.length - 1), clamp(axes.gain.y(db), 0, axes.height));
-    });
-    const area = new Path2D(curve);
-    area.lineTo(to, axes.gain.y(0));
-    area.lineTo(from, axes.gain.y(0));
-
-    const bypassed = store.number("/master/bypass") === 1;
-    pen.save();
-    pen.beginPath();
-    pen.rect(0, LANE_PX, axes.width, axes.floor - LANE_PX);
-    pen.clip();
-    pen.fillStyle = bypassed ? INK.grid : bandGradient(pen, axes, 0.24);
-    pen.fill(area);
-    pen.lineJoin = "bevel";
-    pen.lineWidth = 2.25;
-    pen.strokeStyle = bypassed ? INK.off : INK.response;
-    pen.stroke(curve);
-    pen.restore();
 }
 
 /** What is set, as one line through all bands. @type {Drawing} */
@@ -107,7 +82,7 @@ function drawSettingCurve(pen, axes, panel) {
     }
     pen.lineJoin = "bevel";
     pen.lineWidth = view.field === "gain" ? 1 : 2;
-    pen.strokeStyle = view.field === "gain" ? "rgba(238, 242, 248, 0.55)" : INK.threshold;
+    pen.strokeStyle = view.field === "gain" ? "rgba(238, 242, 248, 0.55)" : thresholdInk(panel);
     pen.stroke();
 }
 
@@ -117,34 +92,24 @@ function drawHandle(pen, axes, panel, band) {
     const { x, y } = bandHandle(axes, panel, band);
     const { left, right } = axes.extent(bands.span(band));
     const editsGain = view.field === "gain";
-    const inactive = bands.isIdle(band) || (editsGain ? bands.isSilenced(band) : !bands.get("gate", band));
-    const colour = inactive ? INK.off : editsGain ? bandColour(bands.centres[band]) : INK.threshold;
-    const hovered = view.hover?.band === band && !view.hover.edge;
-    const radius = clamp((right - left) / 4, 3.5, 6.5) + (hovered ? 1.5 : 0);
+    const isExempt = view.page === "gate" ? !bands.get("gate", band) : bands.get("comp/ratio", band) === 1;
+    const inactive = bands.isIdle(band) || (editsGain ? bands.isSilenced(band) : isExempt);
+    const colour = inactive ? INK.off : editsGain ? bandColour(bands.centres[band]) : thresholdInk(panel);
+    const radius = clamp((right - left) / 4, 3.5, 6.5) + (view.isHovered("band", band) ? 1.5 : 0);
 
     pen.fillStyle = colour;
     if (!editsGain) pen.fillRect(left + 1, y - 1, right - left - 1, 2);
-    pen.beginPath();
-    pen.arc(x, y, radius, 0, 2 * Math.PI);
-    pen.lineWidth = 3;
-    pen.strokeStyle = INK.ground;
-    pen.stroke();
-    pen.fill();
-    if (band !== view.band) return;
-    pen.beginPath();
-    pen.arc(x, y, radius + 3.5, 0, 2 * Math.PI);
-    pen.lineWidth = 1.5;
-    pen.strokeStyle = INK.bright;
-    pen.stroke();
+    drawDot(pen, { x, y }, radius, colour, band === view.band);
+}
+
+/** What lies behind the response. @type {Drawing} */
+export function drawBandColumns(pen, axes, panel) {
+    drawColumns(pen, axes, panel);
+    drawEdges(pen, axes, panel);
+    if (panel.view.isDense) drawSettingCurve(pen, axes, panel);
 }
 
 /** @type {Drawing} */
-export function drawCurves(pen, axes, panel) {
-    const { bands, view } = panel;
-    if (bands.count === 0) return;
-    drawColumns(pen, axes, panel);
-    drawEdges(pen, axes, panel);
-    if (view.isDense) drawSettingCurve(pen, axes, panel);
-    if (view.field === "gain") drawResponse(pen, axes, panel);
-    for (const band of view.isDense ? [view.band] : bands.centres.keys()) drawHandle(pen, axes, panel, band);
+export function drawBandHandles(pen, axes, panel) {
+    for (const band of handledBands(panel)) drawHandle(pen, axes, panel, band);
 }

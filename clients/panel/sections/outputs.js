@@ -1,0 +1,149 @@
+// The crossover, and a card for each output: its range, trims, ceiling and meter.
+
+import { Ballistics, SILENCE_DB } from "../controls/ballistics.js";
+import { ask } from "../controls/dialogs.js";
+import { find, findAll, fromTemplate, showText } from "../controls/dom.js";
+import { fixed, hzText, parseNumber, shortHz, signed } from "../controls/format.js";
+import { clamp } from "../controls/taper.js";
+import { bindWidgets } from "../controls/widgets.js";
+import { splitRanges } from "../graph/crossover.js";
+import { INK, splitColour } from "../graph/palette.js";
+import { channels, crossoverEdges, outputName, splits } from "../link/rig.js";
+
+/** @import {Panel} from "../view.js" */
+
+const METER_FLOOR_DB = -60;
+const SILENT_BELOW_DB = -100;
+
+/** @param {{lowHz: number, highHz: number}} range */
+function rangeText({ lowHz, highHz }) {
+    if (highHz === Infinity) return lowHz > 0 ? `Above ${hzText(lowHz)}` : "Full range";
+    return lowHz > 0 ? `${hzText(lowHz)} to ${hzText(highHz)}` : `Below ${hzText(highHz)}`;
+}
+
+/**
+ * @param {Panel} panel
+ * @param {{name: string, branch: string, colour: string, lacks: string[], range: () => string,
+ *     peakDb: () => number | undefined, limitDb?: () => number | undefined}} output
+ */
+function makeCard(panel, { name, branch, colour, lacks, range, peakDb, limitDb }) {
+    const element = find(".card", fromTemplate("#output-card"));
+    element.ariaLabel = name;
+    element.style.setProperty("--colour", colour);
+    showText(find("h3", element), name);
+    for (const control of findAll("[data-number], [data-toggle]", element)) {
+        const kind = control.dataset.number ? "number" : "toggle";
+        if (lacks.includes(control.dataset[kind] ?? "")) control.remove();
+        else control.dataset[kind] = `${branch}/${control.dataset[kind]}`;
+    }
+    bindWidgets(panel, element);
+    const [bar, peak, limit] = [".level i", ".peak", ".limit"].map((selector) => find(selector, element));
+    const ballistics = new Ballistics(0.4);
+    return {
+        element,
+        showRange() {
+            showText(find(".range", element), range());
+            const hasEdge = panel.store.number(`${branch}/edge`) > 0;
+            for (const field of findAll('[data-number$="/edge"]', element)) field.hidden = !hasEdge;
+        },
+        /** @param {number} seconds */
+        advance(seconds) {
+            const reductionDb = limitDb?.() ?? 0;
+            showText(limit, reductionDb < -0.05 ? `Limiting ${fixed(reductionDb, 1)} dB` : "");
+            if (!ballistics.follow([peakDb() ?? SILENCE_DB], seconds)) return;
+            const [db] = ballistics.levels;
+            bar.style.scale = `${clamp(1 - db / METER_FLOOR_DB, 0, 1)} 1`;
+            bar.classList.toggle("over", db > 0);
+            showText(peak, db > SILENT_BELOW_DB ? `${signed(db, 1)} dBFS` : "Silent, or not connected");
+        },
+    };
+}
+
+/** @param {Panel} panel */
+function makeCards(panel) {
+    const { store } = panel;
+    /** @param {string} name */
+    const meter = (name) => store.numbers(`/meter/${name}`);
+    /** @param {number} index */
+    const limitOf = (index) => () => (store.number("/limiter/enable") ? meter("limiter")[index] : 0);
+    const outputs = [
+        {
+            name: "Main",
+            branch: "/master",
+            colour: INK.response,
+            lacks: ["edge", "delay", "invert"],
+            range: () => "Full range",
+            peakDb: () => Math.max(SILENCE_DB, ...meter("output")),
+            limitDb: limitOf(0),
+        },
+        ...splits(store).map((split) => ({
+            name: `Split ${split}`,
+            branch: `/split/${split}`,
+            colour: splitColour(split),
+            lacks: [],
+            range: () => splitRanges(panel, split).map(rangeText).join(", ") || "Carries nothing",
+            peakDb: () => meter("splits")[split - 1],
+            limitDb: limitOf(split),
+        })),
+        ...channels(store).map((channel) => ({
+            name: outputName(store, channel),
+            branch: `/output/${channel}`,
+            colour: INK.label,
+            lacks: ["edge", "ceiling"],
+            range: () => "On every output",
+            peakDb: () => meter("output")[channel - 1],
+        })),
+    ];
+    return outputs.map((output) => makeCard(panel, output));
+}
+
+/** The edges are typed, and never guessed, since a wrong one can harm a tweeter. @param {Panel} panel */
+function askForEdges({ store }) {
+    const hint =
+        `Up to ${splits(store).length - 1} rising frequencies, such as “250 2.5k”. ` +
+        "“off” routes by band instead, which does not protect speakers.";
+    const value = crossoverEdges(store)
+        .map((hz) => shortHz(hz, 6))
+        .join(" ");
+    ask({ title: "Crossover frequencies", hint, action: "Set", value }, async (text) => {
+        const words = text.replace(/\s+(?=k?hz|k\b)/gi, "").split(/[,;]?\s+/);
+        const wrong = words.find((word) => !Number.isFinite(parseNumber(word)));
+        const isOff = text.toLowerCase() === "off";
+        if (wrong !== undefined && !isOff) return `“${wrong}” is not a frequency.`;
+        const { refusal } = await store.request([
+            { address: "/crossover/edges", values: isOff ? ["off"] : words.map(parseNumber) },
+        ]);
+        await store.read(["/crossover/edges"]);
+        return refusal;
+    });
+}
+
+/** Returns what moves the meters on by some seconds. @param {Panel} panel */
+export function bindOutputs(panel) {
+    const { store, view } = panel;
+    /** @type {ReturnType<typeof makeCard>[]} */
+    let cards = [];
+    let builtFor = "";
+    find("#crossover-edges").onclick = () => askForEdges(panel);
+
+    store.watch(
+        ["/status/splits", "/status/channels", "/crossover/*", "/band/*", "/layout/edges", "/layout/centers"],
+        () => {
+            const counts = `${splits(store).length} ${channels(store).length}`;
+            if (counts !== builtFor) {
+                builtFor = counts;
+                cards = makeCards(panel);
+                find("#outputs").replaceChildren(...cards.map(({ element }) => element));
+            }
+            for (const card of cards) card.showRange();
+            const [edges, hasSplits] = [crossoverEdges(store), splits(store).length > 1];
+            showText(find("#crossover-edges"), edges.map(hzText).join(" · ") || "Off: routed by band");
+            showText(find("#crossover small"), hasSplits ? "" : "Start bandsplitd with --splits 2 or more");
+            find("#crossover .stack").inert = !hasSplits;
+            find("#crossover-keep").hidden = edges.length > 0;
+        },
+    );
+    return (/** @type {number} */ seconds) => {
+        if (view.page === "outputs") for (const card of cards) card.advance(seconds);
+    };
+}

@@ -8,6 +8,7 @@ import { INK } from "./palette.js";
 /** @import {Point} from "./target.js" */
 
 const TRACE_STEP_PX = 2;
+const UNSEEN_PX = 0.3;
 
 /** A round handle, with a ring if it is selected.
  * @param {CanvasRenderingContext2D} pen @param {Point} point @param {number} radius @param {string} colour
@@ -33,10 +34,16 @@ export function drawDot(pen, { x, y }, radius, colour, isSelected) {
  * @param {string} colour */
 export function drawShape(pen, axes, dbAt, baseY, colour) {
     pen.beginPath();
-    for (let x = 0; x < axes.width + TRACE_STEP_PX; x += TRACE_STEP_PX) {
-        pen.lineTo(x, clamp(axes.gain.y(dbAt(axes.hz(x))), LANE_PX, axes.floor));
-    }
-    pen.lineWidth = 1.25;
+    let lastY = Infinity;
+    const ys = Array.from({ length: Math.ceil(axes.width / TRACE_STEP_PX) + 1 }, (_, at) =>
+        clamp(axes.gain.y(dbAt(axes.hz(at * TRACE_STEP_PX))), LANE_PX, axes.floor),
+    );
+    ys.forEach((y, at) => {
+        // Most of a shape is level, and needs no points there.
+        if (Math.abs(y - lastY) < UNSEEN_PX && Math.abs(ys[at + 1] - lastY) < UNSEEN_PX) return;
+        pen.lineTo(at * TRACE_STEP_PX, (lastY = y));
+    });
+    pen.lineWidth = 1; // a hairline costs far less than a stroke
     pen.strokeStyle = pen.fillStyle = colour;
     pen.stroke();
     pen.lineTo(axes.width + TRACE_STEP_PX, baseY);

@@ -48,17 +48,19 @@ export function drawResponse(pen, axes, panel) {
         curveOf(axes, store.numbers(`/channel/${channel}/response`), (db) => clamp(axes.gain.y(db), 0, axes.height)),
     );
     const colours = plotted.map((_, at) => (bypassed ? INK.off : at === 0 ? INK.response : INK.otherChannel));
-    const area = new Path2D(curves[0]);
-    area.lineTo(axes.x(TO_HZ), axes.gain.y(0));
-    area.lineTo(axes.x(FROM_HZ), axes.gain.y(0));
 
     pen.save();
     Object.assign(pen, { font: FONT, textAlign: "left", textBaseline: "middle", lineJoin: "bevel" });
     pen.beginPath();
     pen.rect(0, LANE_PX, axes.width, axes.floor - LANE_PX);
     pen.clip();
-    pen.fillStyle = bypassed ? INK.grid : bandGradient(pen, axes, view.page === "bands" ? 0.24 : 0.1);
-    pen.fill(area);
+    if (view.page === "bands") {
+        const area = new Path2D(curves[0]);
+        area.lineTo(axes.x(TO_HZ), axes.gain.y(0));
+        area.lineTo(axes.x(FROM_HZ), axes.gain.y(0));
+        pen.fillStyle = bypassed ? INK.grid : bandGradient(pen, axes, 0.24);
+        pen.fill(area);
+    }
     if (view.plotsPhase) drawPhase(pen, axes, store.numbers(`/channel/${plotted[0]}/phase`));
     for (const at of Array.from(curves.keys()).reverse()) {
         pen.lineWidth = at === 0 ? 2.25 : 1.5;

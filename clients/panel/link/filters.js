@@ -13,6 +13,8 @@ export const FILTER_FIELDS = ["type", "frequency", "gain", "q", "slope", "channe
 export const SLOPE_STEP_DB = 6;
 const SLOPE_WITH_Q_DB = 12;
 const OCTAVE_Q = 1.41;
+// Made once, since each frame of a drag reads them all. Number 0 stands for no filter, and reads as off.
+const ADDRESSES = [0, ...FILTER_NUMBERS].map((number) => FILTER_FIELDS.map((field) => `/filter/${number}/${field}`));
 
 /** @param {Filter} filter */
 export const hasGain = ({ type }) => type === "bell" || type.endsWith("shelf");
@@ -33,23 +35,16 @@ export class Filters {
 
     /** @param {number} number @returns {Filter} */
     get(number) {
-        const [frequency, gain, q, slope, channel] = FILTER_FIELDS.slice(1).map((field) =>
-            this.#store.number(`/filter/${number}/${field}`),
+        const [typeAddress, ...others] = ADDRESSES[number];
+        const [frequency, gain, q, slope, channel] = others.map((address) =>
+            Number(this.#store.values(address)[0] ?? 0),
         );
-        return {
-            number,
-            type: this.#store.text(`/filter/${number}/type`) || "off",
-            frequency,
-            gain,
-            q,
-            slope,
-            channel,
-        };
+        return { number, type: this.#store.text(typeAddress) || "off", frequency, gain, q, slope, channel };
     }
 
     /** @param {number} number */
     isOn(number) {
-        return !["", "off"].includes(this.#store.text(`/filter/${number}/type`));
+        return !["", "off"].includes(this.#store.text(ADDRESSES[number][0]));
     }
 
     get active() {

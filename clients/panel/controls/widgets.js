@@ -11,7 +11,8 @@ import { knobTaper } from "./taper.js";
 
 /** @import {Binding} from "./slider.js" */
 /** @import {Panel} from "../view.js" */
-/** Returns what shows the present value. @typedef {(element: HTMLElement, address: () => string, panel: Panel) => () => void} Widget */
+/** Returns what shows the present value.
+ * @typedef {(element: HTMLElement, address: () => string, panel: Panel) => () => void} Widget */
 
 const KNOB_TRAVEL_PX = 180;
 

@@ -6,7 +6,8 @@ import { numbersTo } from "./rig.js";
 /** @import {Schema} from "./schema.js" */
 /** @import {Store} from "./store.js" */
 
-/** @typedef {{number: number, type: string, frequency: number, gain: number, q: number, slope: number, channel: number}} Filter */
+/** @typedef {{number: number, type: string, frequency: number, gain: number, q: number, slope: number,
+ *     channel: number}} Filter */
 
 export const FILTER_NUMBERS = numbersTo(64);
 export const FILTER_FIELDS = ["type", "frequency", "gain", "q", "slope", "channel"];
@@ -71,7 +72,8 @@ export class Filters {
         return number;
     }
 
-    /** Narrows it, or steepens a pass. Five steps are one click of the wheel. @param {number} number @param {number} steps */
+    /** Narrows it, or steepens a pass. Five steps are one click of the wheel.
+     * @param {number} number @param {number} steps */
     narrow(number, steps) {
         const filter = this.get(number);
         if (hasSlope(filter)) this.set(number, { slope: filter.slope + SLOPE_STEP_DB * Math.sign(steps) });

@@ -2,7 +2,8 @@
 
 /** @typedef {number | string} Value */
 /** @typedef {{address: string, values: Value[]}} Message */
-/** A message to the daemon, which may carry a file. @typedef {{address: string, values: (Value | Uint8Array)[]}} Outgoing */
+/** A message to the daemon, which may carry a file.
+ * @typedef {{address: string, values: (Value | Uint8Array)[]}} Outgoing */
 
 const encoder = new TextEncoder();
 const decoder = new TextDecoder();

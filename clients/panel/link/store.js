@@ -106,7 +106,8 @@ export class Store {
         this.change([{ address, values }]);
     }
 
-    /** Sends an action, which has no value to keep, and shows a refusal. @param {string} address @param {Value[]} values */
+    /** Sends an action, which has no value to keep, and shows a refusal.
+     * @param {string} address @param {Value[]} values */
     async act(address, ...values) {
         const { refusal } = await this.request([{ address, values }]);
         if (refusal) this.refused(refusal);

@@ -3,6 +3,7 @@
 import { sentence, warn } from "../controls/dialogs.js";
 import { find, findAs, showPressed, showText } from "../controls/dom.js";
 import { bytesOf, chooseFile, download } from "../controls/files.js";
+import { splits } from "../link/rig.js";
 
 /** @import {Panel} from "../view.js" */
 
@@ -38,7 +39,9 @@ function bindCommandLine({ store }) {
         const values = words.map((word) => (Number.isFinite(Number(word)) ? Number(word) : word.replace(/^"|"$/g, "")));
         const { answer, refusal } = await store.request([{ address, values }], { undo: "everything" });
         showText(output, sentence(refusal) || answer || "Sent.");
-        if (!refusal) store.read(["/master/*", "/output/*/mute", "/noise/{learn,listen}", "/analysis/*"]); // undo reads the rest
+        // A client gets no echo of what it sets. Undo has read all the other settings back.
+        const splitMutes = splits(store).map((split) => `/split/${split}/mute`);
+        store.read(["/{master,analysis}/*", "/output/*/mute", "/noise/{learn,listen}", "/script/loop", ...splitMutes]);
     };
 }
 

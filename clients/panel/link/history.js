@@ -54,6 +54,8 @@ export class History {
     #lastChangeMs = 0;
     /** Steps run one after the other, since each starts from what the last has left. */
     #steps = Promise.resolve();
+    /** A step that has been asked for can be reversed before the daemon has answered. */
+    #waiting = { undo: 0, redo: 0 };
     #store;
     #changed;
 
@@ -68,11 +70,11 @@ export class History {
     }
 
     get canUndo() {
-        return this.#side.past.length > 0;
+        return this.#side.past.length > 0 || this.#waiting.redo > 0;
     }
 
     get canRedo() {
-        return this.#side.future.length > 0;
+        return this.#side.future.length > 0 || this.#waiting.undo > 0;
     }
 
     /** What changes from now on is undone apart from what went before. */
@@ -81,11 +83,11 @@ export class History {
     }
 
     undo() {
-        this.#inTurn(undoableAddresses, (present) => this.#step(present, true));
+        this.#queueStep("undo");
     }
 
     redo() {
-        this.#inTurn(undoableAddresses, (present) => this.#step(present, false));
+        this.#queueStep("redo");
     }
 
     /** The other side starts as a copy of this one. Each has its own undo. */
@@ -154,6 +156,16 @@ export class History {
             if (present) await step(present);
             this.#changed();
         });
+    }
+
+    /** @param {"undo" | "redo"} way */
+    async #queueStep(way) {
+        this.#waiting[way]++;
+        this.#changed();
+        this.#inTurn(undoableAddresses, (present) => this.#step(present, way === "undo"));
+        await this.#steps;
+        this.#waiting[way]--;
+        this.#changed();
     }
 
     /** @param {Snapshot} present @param {boolean} isBack */

@@ -94,7 +94,7 @@ TEST(OverlappingChanges, AMuteIsNotHeardThroughTheFadeOfAnotherLayout) {
 }
 
 TEST(OverlappingChanges, ABandAndTheMasterThatMakeUpForEachOtherLeaveTheLevelAlone) {
-    for (const std::string layout : {"", "0.05 /band/9/edge 16000\n"}) {
+    for (const char* layout : {"", "0.05 /band/9/edge 16000\n"}) {
         const Signal gains =
             toneGains(kShortAndUnequal + "/band/6/gain -12\n/master/gain 12\n" + layout +
                           "0.05 /band/6/gain 12\n0.05 /master/gain -12\n0.1 /band/6/gain -12\n0.1 /master/gain 12",

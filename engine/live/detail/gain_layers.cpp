@@ -169,8 +169,8 @@ void GainLayers::planLayers(const VoiceValues& values, const Block& block) {
 // start, at the end and at each pivot's time.
 bool GainLayers::fitLayers(const VoiceValues& values, Frame start, Frame frames) {
     const std::size_t count = followers_.size();
-    const FrameGrid grid{start + frames / static_cast<Frame>(kPoints),
-                         static_cast<double>(frames - frames / static_cast<Frame>(kPoints)) / (kPoints - 1)};
+    const Frame toFirst = frames / static_cast<Frame>(kPoints);
+    const FrameGrid grid{start + toFirst, static_cast<double>(frames - toFirst) / (kPoints - 1)};
     std::array<float, 2 * kPoints> scratch{};
     for (std::size_t row = 0; row < count; ++row) {
         const float first = rest_[followers_[row]];

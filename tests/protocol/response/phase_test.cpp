@@ -131,14 +131,15 @@ TEST(Phase, A6dBStepLeavesNoClick) {
 }
 
 TEST(Phase, A24dBStepNeverDipsOrOvershoots) {
+    const std::string shorter = kMonitor + "/engine/taps 8191\n";
     double deepestDb = 0;
     for (const std::string& change :
          {std::string("/band/18/gain -12\n0.3 /band/18/gain 12"), std::string("0.3 /band/18/gain 24"),
           std::string("0.3 /band/18/gain -24"), std::string("0.3 /band/1[89]/gain -24\n0.3 /band/[23]?/gain -24"),
           "/band/*/gain 0\n" + gainsLine(zigZagDb(12)) + "0.3 " + gainsLine(zigZagDb(-12))}) {
         for (const double hz : logSpacedHz(600, 1500, 25)) {
-            const std::vector<double> levels = levelsDbOf(
-                renderPorts(kMonitor + "/engine/taps 8191\n" + change, quadrature(Signal(17000, 0.03F), hz)));
+            const std::vector<double> levels =
+                levelsDbOf(renderPorts(shorter + change, quadrature(Signal(17000, 0.03F), hz)));
             const auto [lowest, highest] = std::minmax_element(levels.begin() + 14000, levels.end());
             deepestDb = std::min(deepestDb, *lowest - std::min(levels[14000], levels.back()));
             EXPECT_LT(*highest, std::max(levels[14000], levels.back()) + 0.1) << change << hz;

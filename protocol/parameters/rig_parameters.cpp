@@ -117,7 +117,11 @@ std::vector<Parameter> rigParameters() {
                                          "The highest true peak that the limiter lets the main output reach.",
                                          ValueKind::masterCeiling),
     };
-    for (Parameter& row : rows) row.isRig = row.keptByRecall = true;
+    for (Parameter& row : rows) {
+        row.isRig = true;
+        // The bands of the preset `crossover` protect nothing without this one.
+        row.keptByRecall = row.address != "/crossover/keep";
+    }
     return rows;
 }
 

@@ -73,6 +73,12 @@ TEST(Crossover, ThePresetOfThreeBandsKeepsItsRangesUnderOtherBands) {
     }
 }
 
+TEST(Crossover, ItDoesSoWhenItIsRecalledToo) {
+    const std::vector<Signal> outputs = renderOutputs(
+        "/preset/recall crossover\n0.1 /preset/recall eq31\n0.1 /band/2/gain -3", sine(24000, 600, 0), kThreeWays);
+    EXPECT_LT(peakDb(std::span(outputs[3]).subspan(4500, 15000)), -75);
+}
+
 /// What a user might send next. Some of it is refused.
 std::string randomUserLine(std::mt19937& random) {
     const auto pick = [&](std::initializer_list<const char*> words) {

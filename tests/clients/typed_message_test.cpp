@@ -17,6 +17,8 @@ TEST(TypedMessage, WordsTakeTheTypesOfTheTable) {
     EXPECT_EQ(typed("/Band/3/Gain", {"-6", "dB"}), Arguments{-6.0});
     EXPECT_EQ(typed("/band/*/mute", {"on"}), Arguments{1});
     EXPECT_EQ(typed("/layout/edges", {"200", "2kHz"}), (Arguments{200.0, 2000.0}));
+    for (const char* address : {"/crossover/edges", "/curve/points", "/channel/*/curve"})
+        EXPECT_EQ(typed(address, {"OFF"}), Arguments{"off"s});
     EXPECT_EQ(typed("/noise/clear", {}), Arguments{1});
     EXPECT_EQ(typed("/preset/save", {"007"}), Arguments{"007"s});
     EXPECT_EQ(typed("/ramp", {"/band/[12]/edge", "2kHz", "500", "ms", "smooth"}),

@@ -79,6 +79,8 @@ Message typedMessage(const std::string& address, std::span<const std::string> wo
     } catch (const std::invalid_argument& error) {
         throw Refusal(message.address, error.what());
     }
+    // With no arguments it would be a read.
+    if (parameter.mayBeOff && message.arguments.empty()) message.arguments = {std::string("off")};
     return message;
 }
 

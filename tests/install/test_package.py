@@ -112,7 +112,7 @@ def test_bash_completes_commands_flags_choices_addresses_and_files(usr, flags):
     assert bash_offers(usr, "bandsplit", "split", "--method", "f") == {"fft", "fir"}
     assert bash_offers(usr, "bandsplit", "send", "/master/g") == {"/master/gain"}
     assert bash_offers(usr, "bandsplit", "render", "sh") == {"share"}
-    assert bash_offers(usr, "bandsplitd", "--preset", "den") == {"denoise"}
+    assert bash_offers(usr, "bandsplitd", "--preset", "den") == {"denoise", "denoise-live"}
 
 
 def zsh_offers(usr, line):

@@ -34,11 +34,13 @@ def test_the_tree_agrees_with_osc(daemon):
     daemon.osc.set("/band/4/mute", 1)
     settings = [node for node in leaves(query(daemon.http_port, "/")) if node["ACCESS"] == 3 and "VALUE" in node]
     assert len(settings) > 90
-    for node in settings:
+    for count, node in enumerate(settings):
+        if count % 100 == 0:
+            client = daemon.client()  # each gets only so many errors at once
         assert daemon.osc.get_list(node["FULL_PATH"]) == pytest.approx(node["VALUE"]), node
         if node["TYPE"] == "f" and "RANGE" in node:
             with pytest.raises(Refused):
-                daemon.osc.set(node["FULL_PATH"], node["RANGE"][0]["MAX"] * 2 + 1)
+                client.set(node["FULL_PATH"], node["RANGE"][0]["MAX"] * 2 + 1)
 
 
 def test_every_offered_choice_is_taken(daemon):

@@ -177,7 +177,10 @@ GraphView PipeWireDesktop::describe(const GraphView& jackView, const JackPorts& 
     portSerialsSeen_ = std::move(serials);
     checkForMissedPorts();
     for (const Patch& patch : jackView.patches) {
-        if (idByJackName.contains(patch.other)) graph.patches.insert({patch.own, idByJackName[patch.other]});
+        // JACK's view is the older one. What it has for a new port may be a link of the last port of that name.
+        const auto other = idByJackName.find(patch.other);
+        if (other != idByJackName.end() && !graph.appeared.contains(other->second))
+            graph.patches.insert({patch.own, other->second});
     }
     return graph;
 }

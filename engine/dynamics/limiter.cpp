@@ -52,7 +52,8 @@ Limiter::Limiter(double rateHz, std::size_t channels)
       inputs_(channels, History(latency_ + 2 * reach_ + kLongestPiece)),
       peaks_(kLongestPiece),
       nearNyquist_(kLongestPiece),
-      stretchFrames_(static_cast<std::size_t>(kLimiterHoldSeconds * rateHz) / pastGains_.size() + 1),
+      stretchFrames_(static_cast<std::size_t>(kLimiterHoldSeconds * rateHz) / std::tuple_size_v<decltype(pastGains_)> +
+                     1),
       nearNyquistKept_(static_cast<float>(std::exp(-1 / (kLimiterHoldSeconds * rateHz)))),
       releaseShare_(-std::expm1(-1 / (kLimiterReleaseSeconds * rateHz))),
       smoothers_{Smoother(smootherFrames(latency_, reach_)), Smoother(smootherFrames(latency_, reach_))} {

@@ -90,6 +90,8 @@ Settings startingSettings(StateStore& store, const DaemonOptions& options, const
             logLine(
                 LogLevel::error,
                 "starting muted, since the saved crossover and trims are lost: check them, then send /master/mute 0");
+        if (store.found() == StateStore::Found::state && !options.defaultPreset.empty() && options.preset.empty())
+            logLine(LogLevel::info, "the saved settings apply, so --default-preset is not used");
         return settings;
     } catch (const std::runtime_error& error) {
         MidiMap unused;
@@ -97,6 +99,11 @@ Settings startingSettings(StateStore& store, const DaemonOptions& options, const
         logLine(
             LogLevel::error,
             std::string("--preset and --set are left out, as they do not go with the saved settings: ") + error.what());
+        // The flags may hold the crossover and the limiter that protect the speakers.
+        if (options.audio.format.splits > 0) {
+            saved.masterMute = true;
+            logLine(LogLevel::error, "starting muted, since there are splits: set the rig, then send /master/mute 0");
+        }
         return saved;
     }
 }

@@ -156,6 +156,26 @@ def test_a_state_that_cannot_be_read_mutes_a_daemon_with_splits(make_daemon, spl
     assert ("starting muted" in daemon.log) == (splits > 0)
 
 
+@pytest.mark.parametrize("splits", [0, 3])
+def test_flags_that_clash_with_the_state_mute_a_daemon_with_splits(make_daemon, splits):
+    before = make_daemon("--preset", "moorer256").start()
+    before.stop()
+    flags = "--splits", splits, "--default-preset", "eq31", "--set", "/crossover/edges 250 2500"
+    daemon = make_daemon(*flags)
+    shutil.copytree(before.state_dir, daemon.state_dir, dirs_exist_ok=True)
+    assert daemon.start().osc.get("/engine/taps") == 511
+    assert "too short to protect" in daemon.log
+    assert daemon.osc.get("/master/mute") == (splits > 0)
+    assert ("starting muted" in daemon.log) == (splits > 0)
+
+
+def test_the_log_says_when_the_default_preset_is_not_used(make_daemon):
+    daemon = make_daemon("--default-preset", "eq31").start()
+    daemon.stop()
+    assert "--default-preset is not used" not in daemon.log
+    assert "--default-preset is not used" in daemon.start().log
+
+
 def test_a_range_of_bands_in_brackets_is_refused_with_the_right_form(make_daemon):
     osc = make_daemon("--preset", "eq31").start().osc
     with pytest.raises(Refused, match=r"\{10,11,12\}"):

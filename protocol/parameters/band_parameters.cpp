@@ -91,9 +91,9 @@ std::vector<Parameter> bandParameters() {
         {.address = "/band/N/split",
          .type = Type::integer,
          .highest = kMaxSplits,
-         .description =
-             "The band's split output, or 0 for none. It starts as N, or the last split, and a new number of "
-             "bands resets it.",
+         .description = "The split that the band feeds while the crossover is off, or 0 for none. It starts as N, or "
+                        "the last split, and a new number of "
+                        "bands resets it.",
          .get = [](Reading s) { return Arguments{toArgument(splitOfBand(s.settings, s.band, s.format.splits))}; },
          .set = setSplit,
          .isSaved = [](Reading s) { return memberOf(s, &BandSettings::split) != BandSettings::kOwnSplit; }},

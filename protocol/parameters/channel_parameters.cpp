@@ -54,7 +54,7 @@ std::vector<Parameter> channelParameters() {
          .lowest = kSilentDb,
          .highest = kLoudestGainDb,
          .unit = "dB",
-         .description = "That of every band.",
+         .description = "Every band's gain on this channel.",
          .openBelow = true,
          .get = getChannelGains,
          .set = setChannelGains,

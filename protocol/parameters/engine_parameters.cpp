@@ -44,19 +44,21 @@ std::vector<Parameter> engineParameters() {
                                 .lowest = 15,
                                 .highest = kMaxTaps,
                                 .unit = "samples",
-                                .description = "Filter length, odd. Counted at 48 kHz and scaled with the rate.",
+                                .description = "The equalizer's length, an odd number, counted at 48 kHz. More tells "
+                                               "low notes apart better, and adds latency in linear phase.",
                                 .set = setTaps}),
-        field<&Settings::hop>({.address = "/engine/hop",
-                               .lowest = 1,
-                               .highest = 4096,
-                               .unit = "samples",
-                               .description =
-                                   "Frame step, from 16, scaled with the rate by powers of two. 1 selects the "
-                                   "sample-by-sample direct form, for short filters.",
-                               .set = setHop}),
+        field<&Settings::hop>(
+            {.address = "/engine/hop",
+             .lowest = 1,
+             .highest = 4096,
+             .unit = "samples",
+             .description = "The step in which the engine works, from 16; it grows with the rate by powers of two. "
+                            "Shorter reacts sooner and takes more CPU. 1 works sample by sample, for few taps.",
+             .set = setHop}),
         {.address = "/engine/window",
          .type = Type::text,
-         .description = "The window of every edge. chebyshev and kaiser take 20 to 140 dB, rife-vincent 1 to 4.",
+         .description = "Trades sharp edges against leakage between bands. As their rejection, chebyshev and kaiser "
+                        "take 20 to 140 dB. rife-vincent takes 1 to 4.",
          .choices = {"chebyshev:80", "kaiser:80", "blackman-harris", "hann", "hamming", "rife-vincent:4",
                      "rectangular"},
          .openChoices = true,
@@ -64,8 +66,9 @@ std::vector<Parameter> engineParameters() {
          .set = [](Writing s, const Arguments& a) { s.settings.window = parseWindow(std::get<std::string>(a[0])); }},
         field<&ResponseSettings::phase>(
             {.address = "/engine/phase",
-             .description = "linear delays by half the taps. minimum has no latency, and mixed that of /engine/delay; "
-                            "in those two the taps set only the resolution.",
+             .description =
+                 "linear delays by half the taps and a hop. minimum has no latency, and mixed that of /engine/delay; "
+                 "in those two the taps set only the resolution.",
              .choices = {"linear", "minimum", "mixed"},
              .isOptional = true}),
         field<&ResponseSettings::delayMs>(

@@ -45,7 +45,8 @@ std::vector<Parameter> filterParameters() {
     std::vector<Parameter> rows{
         field<&FilterSettings::type>(
             {.address = "/filter/N/type",
-             .description = "N is up to 64. The shapes are those of the RBJ cookbook at 48 kHz, at any rate.",
+             .description = "The filter's shape; off does nothing. N is 1 to 64. The shapes are those of the RBJ "
+                            "cookbook at 48 kHz, at any rate.",
              .choices = {"off", "bell", "lowshelf", "highshelf", "lowpass", "highpass", "bandpass", "notch"}}),
         field<&FilterSettings::frequencyHz>(
             {.address = "/filter/N/frequency",
@@ -72,8 +73,8 @@ std::vector<Parameter> filterParameters() {
                                          .lowest = 6,
                                          .highest = 96,
                                          .unit = "dB",
-                                         .description = "What a low-pass or high-pass takes in each octave, in steps "
-                                                        "of 6. At 12 it uses Q, and the others are Butterworth's.",
+                                         .description = "The steepness of a low-pass or high-pass, in steps of 6. Q "
+                                                        "acts only at 12; the others are Butterworth slopes.",
                                          .set = setFilterSlope}),
         field<&FilterSettings::channel>({.address = "/filter/N/channel",
                                          .highest = kMaxChannels,

@@ -95,23 +95,24 @@ std::vector<Parameter> layoutParameters() {
         {.address = "/layout/weights",
          .type = Type::numbers,
          .description =
-             "Overlapping bands: their count (up to 256), then for each of C channels its share of each band. "
-             "Channels are 48000 / (2 C - 1) Hz apart from 0 Hz, and each one's shares sum to 1.",
+             "Overlapping bands: their count (up to 256), then for each of C slices of frequency its share of each "
+             "band. Slices are 48000 / (2 C - 1) Hz apart from 0 Hz, and each one's shares sum to 1.",
          .get = getWeights,
          .set = setWeights,
          .isSaved = [](Reading s) { return isCustom(s) && s.settings.layout.weights; }},
         {.address = "/layout/sharp",
          .type = Type::toggle,
          .highest = 1,
-         .description = "Whether the layout ignores the softness, as quasi-octave does. Moving an edge keeps this, and "
-                        "a new layout resets it.",
+         .description =
+             "Keeps every edge steep whatever the softness, as quasi-octave does. Moving an edge keeps this, and "
+             "a new layout resets it.",
          .get = [](Reading s) { return Arguments{toArgument(s.settings.layout.alwaysSharp)}; },
          .set = setSharp,
          .isSaved = [](Reading s) { return isCustom(s) && s.settings.layout.alwaysSharp; }},
         field<&Settings::softness>({.address = "/layout/softness",
                                     .highest = 1,
-                                    .description = "At 1 an edge's slope reaches the nearer band centre, which keeps "
-                                                   "ringing short. At 0 every edge is as sharp as the length allows.",
+                                    .description = "At 1 edges are gentle and ring briefly: each slope reaches the "
+                                                   "nearer band centre. At 0 they are as steep as the taps allow.",
                                     .rampable = true}),
         field<&ResponseSettings::shape>(
             {.address = "/layout/shape",

@@ -69,8 +69,8 @@ std::vector<Parameter> rigParameters() {
     std::vector<Parameter> rows{
         field<&RigSettings::crossoverSlope>(
             {.address = "/crossover/slope",
-             .description = "steep is 80 dB, as sharply as the taps allow. The others are Linkwitz-Riley's, and also "
-                            "work in minimum and mixed phase.",
+             .description = "steep falls by 80 dB as quickly as the taps allow, in linear phase only. lr24 and lr48 "
+                            "are Linkwitz-Riley slopes, in any phase.",
              .choices = {"steep", "lr24", "lr48"}}),
         {.address = "/crossover/edges",
          .type = Type::numbers,
@@ -82,9 +82,10 @@ std::vector<Parameter> rigParameters() {
          .mayBeOff = true,
          .get = getCrossoverEdges,
          .set = setCrossoverEdges},
-        field<&RigSettings::keepsRanges>({.address = "/crossover/keep",
-                                          .description = "While routing by band: a preset or a new number of bands "
-                                                         "first turns the splits' ranges into /crossover/edges."}),
+        field<&RigSettings::keepsRanges>(
+            {.address = "/crossover/keep",
+             .description = "Keeps each split's range when a preset or a new number of bands would change it, by "
+                            "turning routing by band into /crossover/edges."}),
         {.address = "/split/S/edge",
          .role = Role::view,
          .lowest = kLowestEdgeHz,

@@ -147,16 +147,18 @@ Parameter forAllBands(Parameter row, std::string_view address, std::string_view 
 /// The row that shows the gain of another as a fader.
 template <auto Member>
 Parameter faderOf(const Parameter& gain, std::string_view address) {
-    return {.address = address,
-            .role = Role::view,
-            .highest = 1,
-            .description = "The same gain as a fader: dB = 48 (x - 0.5) from 0.1 up, and linear to silence below.",
-            .rampable = true,
-            .keptByRecall = gain.keptByRecall,
-            .value = gain.value,
-            .scaleOf = gain.address,
-            .get = [](Reading s) { return Arguments{dbToFader(memberOf(s, Member))}; },
-            .set = [](Writing s, const Arguments& a) { memberOf(s, Member) = faderToDb(fromArgument<double>(a[0])); }};
+    return {
+        .address = address,
+        .role = Role::view,
+        .highest = 1,
+        .description =
+            "The gain as a fader's position: 0 is silence, 0.5 is 0 dB and 1 is +24 dB. It is even in dB from 0.1 up.",
+        .rampable = true,
+        .keptByRecall = gain.keptByRecall,
+        .value = gain.value,
+        .scaleOf = gain.address,
+        .get = [](Reading s) { return Arguments{dbToFader(memberOf(s, Member))}; },
+        .set = [](Writing s, const Arguments& a) { memberOf(s, Member) = faderToDb(fromArgument<double>(a[0])); }};
 }
 
 }  // namespace bandsplit

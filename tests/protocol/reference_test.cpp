@@ -28,7 +28,7 @@ nothing and is answered by `/error address reason`. A number outside its range i
 - `/crossover/`, `/split/`, `/output/`, `/limiter/` and `/master/ceiling` are the [rig](speakers.md). Saved presets and
   `/preset/reset` leave it alone, and a pattern sets it only if it spells out the first part. No pattern sets
   `/master/ceiling` or `/master/fader`.
-- So is the [MIDI map](midi.md).
+- The [MIDI map](midi.md) also belongs to the rig.
 - `/filter/`, `/filters/`, `/curve/`, `/channel/` and `/comp/` need their first part spelt out in the same way.
 
 [OSC](osc.md) has the transports, and [Automation](automation.md) the text format.

@@ -339,9 +339,13 @@ def pings():
     run_script("busy_control.py")
 
 
+def panel():
+    run_script("panel.py")
+
+
 def main():
     rows = [equalizer, drags, ramps, cost, gate, splits, speakers, denoise, long_filter, channels, files, scripts]
-    rows += [monitor, filters, compressor, file_commands, daemon, pings]
+    rows += [monitor, filters, compressor, file_commands, daemon, pings, panel]
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
         os.environ["XDG_STATE_HOME"] = os.environ["XDG_CACHE_HOME"] = folder

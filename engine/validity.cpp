@@ -230,7 +230,7 @@ void checkCue(const Cue& cue) {
         throw std::invalid_argument(
             "a cue's ramps must be in the order of their keys, with one for each value at most");
     for (const ValueRamp& ramp : *cue.ramps) {
-        requireWithin("a ramp's band", static_cast<double>(ramp.band), 0,
+        requireWithin("a ramp's index", static_cast<double>(ramp.index), 0,
                       static_cast<double>(valuesOfKind(*cue.settings, ramp.kind) - 1));
         if (ramp.kind == ValueKind::bandGain && cue.settings->response.designsGains())
             throw std::invalid_argument(

@@ -13,12 +13,12 @@ constexpr double kFaderKnee = 0.1;
 constexpr double kFaderKneeDb = kFaderSpanDb * (kFaderKnee - 0.5);
 
 template <typename SettingsType>
-auto& memberOfKind(SettingsType& settings, ValueKind kind, std::size_t band) {
+auto& memberOfKind(SettingsType& settings, ValueKind kind, std::size_t index) {
     switch (kind) {
         case ValueKind::bandGain:
-            return settings.bands[band].gainDb;
+            return settings.bands[index].gainDb;
         case ValueKind::bandThreshold:
-            return settings.bands[band].thresholdDb;
+            return settings.bands[index].thresholdDb;
         case ValueKind::masterGain:
             return settings.masterGainDb;
         case ValueKind::gateFloor:
@@ -30,25 +30,25 @@ auto& memberOfKind(SettingsType& settings, ValueKind kind, std::size_t band) {
         case ValueKind::gateRelease:
             return settings.gate.releaseMs;
         case ValueKind::splitGain:
-            return settings.rig.splits[band].gainDb;
+            return settings.rig.splits[index].gainDb;
         case ValueKind::channelGain:
-            return settings.rig.channels[band].gainDb;
+            return settings.rig.channels[index].gainDb;
         case ValueKind::masterCeiling:
             return settings.rig.ceilingDb;
         case ValueKind::splitCeiling:
-            return settings.rig.splits[band].ceilingDb;
+            return settings.rig.splits[index].ceilingDb;
         case ValueKind::compressorKnee:
             return settings.compressor.kneeDb;
         case ValueKind::compressorThreshold:
-            return settings.bands[band].compression.thresholdDb;
+            return settings.bands[index].compression.thresholdDb;
         case ValueKind::compressorRatio:
-            return settings.bands[band].compression.ratio;
+            return settings.bands[index].compression.ratio;
         case ValueKind::compressorRange:
-            return settings.bands[band].compression.rangeDb;
+            return settings.bands[index].compression.rangeDb;
         case ValueKind::compressorAttack:
-            return settings.bands[band].compression.attackMs;
+            return settings.bands[index].compression.attackMs;
         case ValueKind::compressorRelease:
-            return settings.bands[band].compression.releaseMs;
+            return settings.bands[index].compression.releaseMs;
         case ValueKind::gateMultiple:
             break;
     }
@@ -64,12 +64,14 @@ std::size_t valuesOfKind(const Settings& settings, ValueKind kind) {
     return kind == ValueKind::channelGain ? kMaxChannels : 1;
 }
 
-float& valueIn(Settings& settings, ValueKind kind, std::size_t band) { return memberOfKind(settings, kind, band); }
+float& valueIn(Settings& settings, ValueKind kind, std::size_t index) { return memberOfKind(settings, kind, index); }
 
-float valueIn(const Settings& settings, ValueKind kind, std::size_t band) { return memberOfKind(settings, kind, band); }
+float valueIn(const Settings& settings, ValueKind kind, std::size_t index) {
+    return memberOfKind(settings, kind, index);
+}
 
-const ValueRamp* findRamp(std::span<const ValueRamp> ramps, ValueKind kind, std::size_t band) {
-    const std::pair key{kind, band};
+const ValueRamp* findRamp(std::span<const ValueRamp> ramps, ValueKind kind, std::size_t index) {
+    const std::pair key{kind, index};
     const auto found = std::ranges::lower_bound(ramps, key, {}, &ValueRamp::key);
     return found != ramps.end() && found->key() == key ? &*found : nullptr;
 }

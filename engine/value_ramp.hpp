@@ -33,16 +33,16 @@ enum class ValueKind : std::uint8_t {
 
 struct Settings;
 
-/// How many values of the kind there are: 1, or one for each band, split or channel. `band` counts those from 0.
+/// How many values of the kind there are: 1, or one for each band, split or channel. `index` counts those from 0.
 std::size_t valuesOfKind(const Settings& settings, ValueKind kind);
-float& valueIn(Settings& settings, ValueKind kind, std::size_t band);
-float valueIn(const Settings& settings, ValueKind kind, std::size_t band);
+float& valueIn(Settings& settings, ValueKind kind, std::size_t index);
+float valueIn(const Settings& settings, ValueKind kind, std::size_t index);
 
 /// One value on its way, in the unit that the Settings have for it. One that reaches the engine late starts then, and
 /// still takes as long.
 struct ValueRamp {
     ValueKind kind = ValueKind::masterGain;
-    std::size_t band = 0;  // or the split or the channel; 0 for a kind that has one value
+    std::size_t index = 0;  // of the band, split or channel; 0 for a kind that has one value
     double from = 0;
     double to = 0;
     Frame start = 0;
@@ -52,12 +52,12 @@ struct ValueRamp {
     /// The start of the ramp that this one takes over from with no set between them, or -1.
     Frame takesOverFrom = -1;
 
-    std::pair<ValueKind, std::size_t> key() const { return {kind, band}; }
+    std::pair<ValueKind, std::size_t> key() const { return {kind, index}; }
     bool operator==(const ValueRamp&) const = default;
 };
 
 /// `ramps` are in the order of their keys. Null if that value has none.
-const ValueRamp* findRamp(std::span<const ValueRamp> ramps, ValueKind kind, std::size_t band);
+const ValueRamp* findRamp(std::span<const ValueRamp> ramps, ValueKind kind, std::size_t index);
 
 /// dB = 48 (position - 0.5) from 0.1 up. Below that the amplitude falls on a straight line to silence.
 float faderToDb(double position);

@@ -13,7 +13,7 @@ namespace bandsplit {
 namespace {
 
 /// Coefficients repeat to fill at least the widest vector.
-constexpr std::size_t kLeastTapPeriod = 16;
+constexpr std::size_t kMinTapPeriod = 16;
 /// Values filtered in one go, few enough to stay in the first-level cache until their complements are taken.
 constexpr std::size_t kValuesPerPass = 1024;
 
@@ -64,7 +64,7 @@ FastFilterBank::FastFilterBank(std::size_t size, double first, std::size_t count
         const std::span<const float> taps = halfBandTaps(levels_.size());
         Level level{std::min(branches, count), std::min(2 * branches, count), taps.size(), size / (2 * branches)};
         for (std::size_t j = 0; j < taps.size(); ++j) {
-            for (std::size_t i = 0; i < std::max(level.filters, kLeastTapPeriod); ++i) {
+            for (std::size_t i = 0; i < std::max(level.filters, kMinTapPeriod); ++i) {
                 const double channel = first + static_cast<double>(i % level.filters);
                 const double radians = kPi * channel * static_cast<double>(2 * j + 1) / static_cast<double>(branches);
                 level.cosines.push_back(static_cast<float>(taps[j] * std::cos(radians)));
@@ -105,7 +105,7 @@ void FastFilterBank::push(std::span<const float> samples) {
 void FastFilterBank::runLevel(const Level& level, Rows& input, Rows& output, std::size_t count) {
     const kernels::TapPairs taps{{level.cosines.data(), level.sines.data()},
                                  level.pairs,
-                                 std::max(level.filters, kLeastTapPeriod),
+                                 std::max(level.filters, kMinTapPeriod),
                                  level.spacing * level.filters};
     const std::size_t rowsPerPass = passed_.size() / 2 / level.filters;
     const kernels::SplitComplex<float> passed{passed_.data(), passed_.data() + passed_.size() / 2};

@@ -14,7 +14,7 @@ namespace {
 /// Up to here, the products that a tail saves are cheaper than its two extra FFTs.
 constexpr std::size_t kMaxRowsWithoutTail = 40;
 /// Less than this is nothing to any period, and doing it in two steps would add a tenth to it.
-constexpr double kLeastWorkAheadNs = 10000;
+constexpr double kMinWorkAheadNs = 10000;
 
 }  // namespace
 
@@ -27,7 +27,7 @@ ConvolverShape::ConvolverShape(const Geometry& geometry)
         tail.rows = divideRoundingUp(geometry.taps - tail.firstTap, tail.block);
     }
     headWorksAhead =
-        head.rows > 2 && productsNs(geometry.format.outputs() * head.rows * head.stride()) > kLeastWorkAheadNs;
+        head.rows > 2 && productsNs(geometry.format.outputs() * head.rows * head.stride()) > kMinWorkAheadNs;
 }
 
 std::size_t ConvolverShape::historyFrames(const Geometry& geometry) const {

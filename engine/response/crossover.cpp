@@ -17,7 +17,7 @@ constexpr double kLr48Periods = 4.8;
 /// Kaiser's window less its value at the ends, so that the side lobes fall by 12 dB an octave. An edge is then 80 dB
 /// down from 2.81 rate / taps on.
 constexpr double kSteepBeta = 9;
-constexpr double kLeastDividedWindow = 0.01;
+constexpr double kMinDividedWindow = 0.01;
 constexpr double kLinkwitzRileyFlatShare = 0.9;
 
 double steepWindow(double share) {
@@ -28,7 +28,7 @@ double steepWindow(double share) {
 /// multiplying those up would raise the stop-band.
 double smallestDivisor(const Window& bankWindow) {
     const double nearEnd = makeWindow(bankWindow, 201)[10];
-    return std::clamp(2 * nearEnd - kLeastDividedWindow, kLeastDividedWindow, 1.0);
+    return std::clamp(2 * nearEnd - kMinDividedWindow, kMinDividedWindow, 1.0);
 }
 
 std::vector<float> highpassBins(double edgeHz, const Crossover::Spec& spec, const RealFft& fft) {

@@ -8,7 +8,7 @@ namespace bandsplit {
 namespace {
 
 /// Less than this is what rounding leaves of a whole number of samples that was given in ms.
-constexpr double kLeastFraction = 0.003;
+constexpr double kMinFraction = 0.003;
 
 }  // namespace
 
@@ -21,7 +21,7 @@ OutputDelay::OutputDelay(const RigSettings& rig, const Geometry& geometry, std::
     whole = static_cast<std::size_t>(std::lround(frames));
     const double left = frames - static_cast<double>(whole);
     const bool hasRoom = geometry.hop > 1 && !geometry.isCausal() && !geometry.isMidSide;
-    if (hasRoom && std::abs(left) >= kLeastFraction) fraction = static_cast<float>(left);
+    if (hasRoom && std::abs(left) >= kMinFraction) fraction = static_cast<float>(left);
 }
 
 FractionTaps::FractionTaps(float fraction) {

@@ -10,7 +10,7 @@ namespace bandsplit {
 namespace {
 
 /// Smith's least inverse FFT: one bin and two transitions.
-constexpr std::size_t kLeastStreamSize = 16;
+constexpr std::size_t kMinStreamSize = 16;
 /// A frame's window spreads a band a little beyond its transitions.
 constexpr std::size_t kSpareBins = 3;
 constexpr std::size_t kDirectStepSamples = 1024;
@@ -63,7 +63,7 @@ void widenStream(BandStream& stream, const BandStream& other, const SplitPlan& p
     stream.extent.first = std::min(stream.extent.first, other.extent.first);
     stream.extent.end = std::min(std::max(stream.extent.end, other.extent.end),
                                  stream.extent.first + static_cast<std::ptrdiff_t>(plan.fftSize));
-    const std::size_t fitting = std::bit_ceil(std::max(kLeastStreamSize, stream.extent.count() + kSpareBins));
+    const std::size_t fitting = std::bit_ceil(std::max(kMinStreamSize, stream.extent.count() + kSpareBins));
     stream.size = plan.method == SplitMethod::multirate ? std::min(fitting, plan.fftSize) : plan.fftSize;
     // At the full rate the real part is all of the band.
     stream.isReal = !plan.complexSignal && ((stream.isReal && other.isReal) || stream.size == plan.fftSize);
@@ -72,7 +72,7 @@ void widenStream(BandStream& stream, const BandStream& other, const SplitPlan& p
 }  // namespace
 
 std::size_t SplitPlan::padding() const {
-    const std::size_t step = fftSize / kLeastStreamSize;
+    const std::size_t step = fftSize / kMinStreamSize;
     return divideRoundingUp(taps / 2, step) * step;
 }
 

@@ -108,6 +108,14 @@ void stopScript(ControlState& state, const Arguments& /*fires*/, const ChangeCon
     state.ramps.dropScripted();
 }
 
+void playLoadedScript(ControlState& state, const Arguments& /*fires*/, const ChangeContext& context) {
+    startScript(state, context, std::nullopt);
+}
+
+void loopScript(ControlState& state, const Arguments& arguments, const ChangeContext& /*context*/) {
+    state.playback.loop = fromArgument<bool>(arguments[0]);
+}
+
 void loadPreset(ControlState& state, const Arguments& arguments, const ChangeContext& context) {
     const std::string name = nameFrom(arguments);
     const auto preset = context.presets.find(name);
@@ -176,11 +184,9 @@ void runAction(ControlState& state, const Parameter& parameter, const Arguments&
     static const std::map<std::string_view, Action> actions{
         {"/ramp", startRamps},
         {"/script/load", loadScriptText},
-        {"/script/play", [](ControlState& d, const Arguments& /*fires*/,
-                            const ChangeContext& when) { startScript(d, when, std::nullopt); }},
+        {"/script/play", playLoadedScript},
         {"/script/stop", stopScript},
-        {"/script/loop", [](ControlState& d, const Arguments& on,
-                            const ChangeContext& /*when*/) { d.playback.loop = fromArgument<bool>(on[0]); }},
+        {"/script/loop", loopScript},
         {"/preset/load", loadPreset},
         {"/preset/recall", recallPreset},
         {"/preset/reset", resetSettings},

@@ -20,7 +20,7 @@ constexpr double kKeptAfterEndSeconds = 1;
 std::tuple<bool, std::ptrdiff_t, std::size_t> numberKey(const Target& target) {
     const Parameter& row = *target.parameter;
     return {!row.value, row.value ? static_cast<std::ptrdiff_t>(*row.value) : &row - parameterTable().data(),
-            target.band};
+            target.index};
 }
 
 auto keyOfRamp(const Ramps::Ramp& ramp) { return numberKey(ramp.target); }
@@ -30,12 +30,12 @@ bool isFader(const Target& target) { return !target.parameter->scaleOf.empty(); 
 /// What `last` is compared with.
 double storedNumber(const Target& target, Subject<const Settings> subject) {
     const std::optional<ValueKind> kind = target.parameter->value;
-    return kind ? valueIn(subject.settings, *kind, target.band) : numberAt(target, subject);
+    return kind ? valueIn(subject.settings, *kind, target.index) : numberAt(target, subject);
 }
 
 bool tryToWrite(const Target& target, double number, Subject<Settings> subject) {
     try {
-        subject.band = target.band;
+        subject.index = target.index;
         target.parameter->set(subject, {number});
         return true;
     } catch (const std::invalid_argument&) {
@@ -46,9 +46,9 @@ bool tryToWrite(const Target& target, double number, Subject<Settings> subject) 
 /// For an edge that cannot get to `wantedHz`.
 void stopAtNeighbour(const Target& target, double wantedHz, Subject<Settings> subject) {
     const std::vector<float>& edgesHz = subject.settings.layout.edgesHz;
-    if (!target.parameter->betweenBands || target.band >= edgesHz.size()) return;
-    const double hz = edgesHz[target.band];
-    const std::size_t neighbour = wantedHz > hz ? target.band + 1 : target.band - 1;
+    if (!target.parameter->betweenBands || target.index >= edgesHz.size()) return;
+    const double hz = edgesHz[target.index];
+    const std::size_t neighbour = wantedHz > hz ? target.index + 1 : target.index - 1;
     if (neighbour >= edgesHz.size()) return;
     tryToWrite(target,
                wantedHz > hz ? std::max(hz, edgesHz[neighbour] / kNearestEdgeRatio)
@@ -59,7 +59,7 @@ void stopAtNeighbour(const Target& target, double wantedHz, Subject<Settings> su
 }  // namespace
 
 double numberAt(const Target& target, Subject<const Settings> subject) {
-    const Arguments value = target.parameter->get({subject.settings, subject.format, target.band});
+    const Arguments value = target.parameter->get({subject.settings, subject.format, target.index});
     return value.empty() ? std::nan("") : std::get<double>(value[0]);
 }
 
@@ -98,7 +98,7 @@ std::vector<ValueRamp> Ramps::valueRamps() const {
     std::vector<ValueRamp> values;
     for (const Ramp& ramp : ramps_) {
         if (ramp.isInPieces()) continue;
-        values.push_back({*ramp.target.parameter->value, ramp.target.band, ramp.from, ramp.to, ramp.start, ramp.end,
+        values.push_back({*ramp.target.parameter->value, ramp.target.index, ramp.from, ramp.to, ramp.start, ramp.end,
                           ramp.smooth, isFader(ramp.target), ramp.takesOverFrom});
     }
     return values;
@@ -177,7 +177,7 @@ void Ramps::moveValuesTo(Frame frame, Subject<Settings> subject) {
     for (Ramp& ramp : ramps_) {
         if (ramp.isInPieces() || ramp.isOver) continue;
         const double number = ramp.valueAt(frame);
-        ramp.last = valueIn(subject.settings, *ramp.target.parameter->value, ramp.target.band) =
+        ramp.last = valueIn(subject.settings, *ramp.target.parameter->value, ramp.target.index) =
             isFader(ramp.target) ? faderToDb(number) : static_cast<float>(number);
         ramp.isOver = frame >= ramp.end;
     }

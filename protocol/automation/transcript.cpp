@@ -37,7 +37,7 @@ bool isComparedRow(const Parameter& row) {
 }
 
 Message lineSetting(const Target& target, const Settings& settings, const StreamFormat& format) {
-    return {target.address(), target.parameter->get({settings, format, target.band})};
+    return {target.address(), target.parameter->get({settings, format, target.index})};
 }
 
 bool hasRamp(const Ramps& ramps, const Ramps::Ramp& ramp) {
@@ -77,13 +77,13 @@ public:
         const Counts counts{wanted.bands.size(), format.splits, format.channels};
         for (const Parameter& row : parameterTable()) {
             if (state.settings == wanted) return;
-            for (std::size_t band = 0; isComparedRow(row) && band < row.instances(counts); ++band) {
-                const Subject<const Settings> subject{wanted, format, band};
+            for (std::size_t index = 0; isComparedRow(row) && index < row.instances(counts); ++index) {
+                const Subject<const Settings> subject{wanted, format, index};
                 const bool isOtherFormOfLayout = row.address.starts_with("/layout/") && row.type != Type::toggle &&
                                                  row.isSaved != nullptr && !row.isSaved(subject);
                 const Arguments value = isOtherFormOfLayout ? Arguments() : row.get(subject);
-                if (isOtherFormOfLayout || value == row.get({state.settings, format, band})) continue;
-                play(value.empty() ? Message{"/noise/clear", {}} : Message{Target{&row, band}.address(), value});
+                if (isOtherFormOfLayout || value == row.get({state.settings, format, index})) continue;
+                play(value.empty() ? Message{"/noise/clear", {}} : Message{Target{&row, index}.address(), value});
             }
         }
     }

@@ -37,7 +37,7 @@ void setTargets(ControlState& state, const std::vector<Target>& targets, const A
     const KeptRanges ranges(state.settings, context.format.splits);
     const Parameter* checkedFor = nullptr;
     Arguments checked;
-    for (const auto& [parameter, band] : targets) {
+    for (const auto& [parameter, index] : targets) {
         if (parameter->role == Role::host && parameter->isWritable())
             throw std::invalid_argument("only a client can send this, untimed");
         if (parameter->type == Type::command) {  // not copied, since a script is one of these
@@ -50,9 +50,9 @@ void setTargets(ControlState& state, const std::vector<Target>& targets, const A
             runAction(state, *parameter, checked, context);
         } else if (!parameter->countsBands() || state.settings.bands.size() == bands) {
             if (parameter->address.ends_with("/mute") && checked == Arguments{1} &&
-                parameter->get({state.settings, format, band}) == checked)
+                parameter->get({state.settings, format, index}) == checked)
                 ++state.repeatedMutes;
-            parameter->set({state.settings, format, band}, checked);
+            parameter->set({state.settings, format, index}, checked);
             state.mayCostMore = state.mayCostMore || !parameter->value;
         }
     }

@@ -17,7 +17,7 @@ constexpr double kMegabyte = 1 << 20;
 constexpr double kMaxLiveBytes = 1024 * kMegabyte;
 constexpr double kMaxOfflineBytes = 4096 * kMegabyte;
 /// Advice that saves less than this share is not worth giving.
-constexpr double kLeastSaving = 0.15;
+constexpr double kMinSaving = 0.15;
 constexpr std::size_t kMaxAdvice = 3;
 
 Cost costWithin(const Settings& settings, const Limits& limits) {
@@ -44,7 +44,7 @@ std::string adviceOnLoad(const Settings& settings, const Limits& limits) {
         Limits otherLimits = limits;
         change(other, otherLimits);
         const double strain = strainOf(costWithin(other, otherLimits));
-        if (strain < (1 - kLeastSaving) * present) savings.emplace_back(strain, std::move(advice));
+        if (strain < (1 - kMinSaving) * present) savings.emplace_back(strain, std::move(advice));
     };
     const int taps = std::max(15, settings.taps / 4 | 1);
     consider("set /engine/taps to " + std::to_string(taps), [&](Settings& s, Limits&) { s.taps = taps; });

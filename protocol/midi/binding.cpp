@@ -11,7 +11,7 @@ namespace {
 
 constexpr std::array<std::string_view, 9> kMidiModeNames{
     "pickup", "jump", "motor", "twos-complement", "offset", "sign-bit", "toggle", "hold", "with"};
-constexpr int kMostEncoderSteps = 16384;
+constexpr int kMaxEncoderSteps = 16384;
 
 /// As they were given.
 struct MidiOptions {
@@ -46,7 +46,7 @@ MidiOptions takeMidiOptions(MidiWords& words) {
         } else if (word == "log" || word == "linear") {
             options.law = word;
         } else if (word == "steps") {
-            options.steps = words.takeWhole("a number of steps", 1, kMostEncoderSteps);
+            options.steps = words.takeWhole("a number of steps", 1, kMaxEncoderSteps);
         } else if (word == "touch") {
             options.touch = {MidiKind::note, words.takeWhole("the touch note's channel", 1, 16),
                              words.takeWhole("a touch note", 0, kMidiTop)};

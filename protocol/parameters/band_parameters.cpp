@@ -8,13 +8,13 @@ namespace {
 
 Arguments getEdge(Reading subject) {
     const std::vector<float>& edgesHz = subject.settings.layout.edgesHz;
-    return subject.band < edgesHz.size() ? Arguments{toArgument(edgesHz[subject.band])} : Arguments();
+    return subject.index < edgesHz.size() ? Arguments{toArgument(edgesHz[subject.index])} : Arguments();
 }
 
 void setEdge(Writing subject, const Arguments& arguments) {
     if (subject.settings.layout.weights) throw std::invalid_argument("overlapping bands have no edges to move");
     std::vector<float> edgesHz = subject.settings.layout.edgesHz;
-    const std::size_t edge = subject.band;
+    const std::size_t edge = subject.index;
     const auto hz = fromArgument<float>(arguments[0]);
     if (hz == edgesHz[edge]) return;
     if (edge > 0 && hz <= edgesHz[edge - 1]) {
@@ -94,7 +94,7 @@ std::vector<Parameter> bandParameters() {
          .description =
              "The band's split output, or 0 for none. It starts as N, or the last split, and a new number of "
              "bands resets it.",
-         .get = [](Reading s) { return Arguments{toArgument(splitOfBand(s.settings, s.band, s.format.splits))}; },
+         .get = [](Reading s) { return Arguments{toArgument(splitOfBand(s.settings, s.index, s.format.splits))}; },
          .set = setSplit,
          .isSaved = [](Reading s) { return memberOf(s, &BandSettings::split) != BandSettings::kOwnSplit; }},
         forAllBands<&BandSettings::gainDb>(gain, "/bands/gains", "Every band's gain."),

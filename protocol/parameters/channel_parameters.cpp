@@ -4,18 +4,18 @@
 namespace bandsplit {
 namespace {
 
-const ChannelSound& soundOf(Reading subject) { return subject.settings.response.ofChannel(subject.band); }
+const ChannelSound& soundOf(Reading subject) { return subject.settings.response.ofChannel(subject.index); }
 
 Arguments getChannelBandGain(Reading subject) {
-    const std::vector<float>& gainsDb = subject.settings.response.ofChannel(subject.band / kMaxBands).bandGainsDb;
-    return {toArgument(gainsDb.empty() ? 0.0F : gainsDb[subject.band % kMaxBands])};
+    const std::vector<float>& gainsDb = subject.settings.response.ofChannel(subject.index / kMaxBands).bandGainsDb;
+    return {toArgument(gainsDb.empty() ? 0.0F : gainsDb[subject.index % kMaxBands])};
 }
 
 void setChannelBandGain(Writing subject, const Arguments& arguments) {
-    ChannelSound sound = subject.settings.response.ofChannel(subject.band / kMaxBands);
+    ChannelSound sound = subject.settings.response.ofChannel(subject.index / kMaxBands);
     sound.bandGainsDb.resize(subject.settings.bands.size());
-    sound.bandGainsDb.at(subject.band % kMaxBands) = fromArgument<float>(arguments[0]);
-    subject.settings.response.setChannel(subject.band / kMaxBands, std::move(sound));
+    sound.bandGainsDb.at(subject.index % kMaxBands) = fromArgument<float>(arguments[0]);
+    subject.settings.response.setChannel(subject.index / kMaxBands, std::move(sound));
 }
 
 Arguments getChannelGains(Reading subject) {
@@ -27,12 +27,12 @@ Arguments getChannelGains(Reading subject) {
 void setChannelGains(Writing subject, const Arguments& arguments) {
     requireOneForEachBand(arguments, subject.settings);
     ResponseSettings& response = subject.settings.response;
-    response.setChannel(subject.band, {toFloats(arguments), response.ofChannel(subject.band).curve});
+    response.setChannel(subject.index, {toFloats(arguments), response.ofChannel(subject.index).curve});
 }
 
 void setChannelCurve(Writing subject, const Arguments& arguments) {
     ResponseSettings& response = subject.settings.response;
-    response.setChannel(subject.band, {response.ofChannel(subject.band).bandGainsDb, curveFrom(arguments)});
+    response.setChannel(subject.index, {response.ofChannel(subject.index).bandGainsDb, curveFrom(arguments)});
 }
 
 }  // namespace

@@ -42,14 +42,14 @@ struct Counts {
     std::size_t channels = kMaxChannels;
 };
 
-/// What a getter or setter works on. `band` counts from 0: under /band/N/ the bands, under /split/S/ the splits, under
+/// What a getter or setter works on. `index` counts from 0: under /band/N/ the bands, under /split/S/ the splits, under
 /// /filter/N/ the filters, and under /output/C/ and /channel/C/ the channels. Under /channel/C/band/N/ it is
 /// channel * kMaxBands + band.
 template <typename SettingsType>
 struct Subject {
     SettingsType& settings;
     const StreamFormat& format;
-    std::size_t band = 0;
+    std::size_t index = 0;
     /// If set, a setter notes here that the thresholds must follow the noise anew, and leaves that to the caller.
     bool* thresholdsAreStale = nullptr;
 };
@@ -96,7 +96,7 @@ struct Parameter {
     /// Whether a new number of bands gives its numbers another meaning.
     bool countsBands() const { return isPerBand() || isPerChannelAndBand(); }
     bool isNumbered() const { return address.find_first_of("NSC") != std::string_view::npos; }
-    /// Its addresses have a Target::band under this, and exists() says which of those there are.
+    /// Its addresses have a Target::index under this, and exists() says which of those there are.
     std::size_t instances(const Counts& counts) const {
         if (isPerBand()) return counts.bands - (betweenBands ? 1 : 0);
         if (isPerChannelAndBand()) return counts.channels * kMaxBands;
@@ -116,7 +116,7 @@ std::span<const Parameter> parameterTable();
 /// A parameter at one address.
 struct Target {
     const Parameter* parameter = nullptr;
-    std::size_t band = 0;
+    std::size_t index = 0;
 
     std::string address() const;
     bool operator==(const Target&) const = default;

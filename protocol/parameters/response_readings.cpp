@@ -37,14 +37,14 @@ std::shared_ptr<const DesignedReadings> designedReadings(Reading channel) {
     const Settings& settings = channel.settings;
     Key key{bankSpec(settings, rateHz),
             bandGains(settings),
-            {settings, channel.band},
+            {settings, channel.index},
             settings.response.phase,
             settings.response.delayMs};
     const std::lock_guard lock(mutex);
     for (const auto& [known, readings] : remembered) {
         if (known == key) return readings;
     }
-    const HeardResponse heard(settings, {rateHz}, channel.band);
+    const HeardResponse heard(settings, {rateHz}, channel.index);
     DesignedReadings readings{{}, heard.linearPhaseAboveHz()};
     for (const double hz : responseFrequenciesHz()) readings.values.push_back(heard.at(hz));
     if (remembered.size() == kRememberedResponses) remembered.pop_front();
@@ -55,12 +55,12 @@ std::shared_ptr<const DesignedReadings> designedReadings(Reading channel) {
 }  // namespace
 
 Arguments readResponse(Reading channel) {
-    const ChannelResponse response(channel.settings, channel.band);
+    const ChannelResponse response(channel.settings, channel.index);
     const bool isAsAsked =
         response.curves.empty() && response.smoothCurve.empty() && unresolvedFilters(channel.settings).empty();
     std::vector<double> magnitudes;
     if (isAsAsked) {
-        magnitudes = askedMagnitudes(channel.settings, channel.format, channel.band, responseFrequenciesHz());
+        magnitudes = askedMagnitudes(channel.settings, channel.format, channel.index, responseFrequenciesHz());
     } else {
         const auto readings = designedReadings(channel);
         for (const std::complex<double> value : readings->values) magnitudes.push_back(std::abs(value));
@@ -81,7 +81,7 @@ Arguments readPhase(Reading channel) {
 Arguments readLinearPhaseAbove(Reading subject) {
     double hz = 0;
     const bool isLinear = subject.settings.response.phase == Phase::linear;
-    for (subject.band = 0; !isLinear && subject.band < subject.format.channels; ++subject.band)
+    for (subject.index = 0; !isLinear && subject.index < subject.format.channels; ++subject.index)
         hz = std::max(hz, designedReadings(subject)->linearAboveHz);
     return {std::round(hz)};
 }

@@ -22,15 +22,15 @@ void setCrossoverEdges(Writing subject, const Arguments& arguments) {
 
 Arguments getSplitEdge(Reading subject) {
     const std::vector<float>& edgesHz = subject.settings.rig.crossoverEdgesHz;
-    return subject.band < edgesHz.size() ? Arguments{toArgument(edgesHz[subject.band])} : Arguments();
+    return subject.index < edgesHz.size() ? Arguments{toArgument(edgesHz[subject.index])} : Arguments();
 }
 
 /// It checks at once, so that a ramp stops where it must.
 void setSplitEdge(Writing subject, const Arguments& arguments) {
     std::vector<float> edgesHz = subject.settings.rig.crossoverEdgesHz;
-    if (subject.band >= edgesHz.size())
+    if (subject.index >= edgesHz.size())
         throw std::invalid_argument("this split has no upper edge; /crossover/edges gives it one");
-    edgesHz[subject.band] = fromArgument<float>(arguments[0]);
+    edgesHz[subject.index] = fromArgument<float>(arguments[0]);
     checkCrossoverEdges(edgesHz, subject.settings);
     subject.settings.rig.crossoverEdgesHz = std::move(edgesHz);
 }

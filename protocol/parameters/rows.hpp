@@ -63,23 +63,23 @@ inline std::vector<float> toFloats(std::span<const Argument> arguments) {
 template <typename Value, typename Owner, typename SettingsType>
 auto& memberOf(Subject<SettingsType> subject, Value Owner::* member) {
     if constexpr (std::is_same_v<Owner, BandSettings>) {
-        return subject.settings.bands[subject.band].*member;
+        return subject.settings.bands[subject.index].*member;
     } else if constexpr (std::is_same_v<Owner, GateSettings>) {
         return subject.settings.gate.*member;
     } else if constexpr (std::is_same_v<Owner, BandCompression>) {
-        return subject.settings.bands[subject.band].compression.*member;
+        return subject.settings.bands[subject.index].compression.*member;
     } else if constexpr (std::is_same_v<Owner, CompressorSettings>) {
         return subject.settings.compressor.*member;
     } else if constexpr (std::is_same_v<Owner, ResponseSettings>) {
         return subject.settings.response.*member;
     } else if constexpr (std::is_same_v<Owner, FilterSettings>) {
-        return subject.settings.response.filters[subject.band].*member;
+        return subject.settings.response.filters[subject.index].*member;
     } else if constexpr (std::is_same_v<Owner, RigSettings>) {
         return subject.settings.rig.*member;
     } else if constexpr (std::is_same_v<Owner, SplitSettings>) {
-        return subject.settings.rig.splits[subject.band].*member;
+        return subject.settings.rig.splits[subject.index].*member;
     } else if constexpr (std::is_same_v<Owner, ChannelSettings>) {
-        return subject.settings.rig.channels[subject.band].*member;
+        return subject.settings.rig.channels[subject.index].*member;
     } else {
         return subject.settings.*member;
     }
@@ -130,15 +130,15 @@ Parameter forAllBands(Parameter row, std::string_view address, std::string_view 
     row.get = [](Reading s) {
         Arguments arguments;
         arguments.reserve(s.settings.bands.size());
-        for (s.band = 0; s.band < s.settings.bands.size(); ++s.band)
+        for (s.index = 0; s.index < s.settings.bands.size(); ++s.index)
             arguments.push_back(toArgument(memberOf(s, Member)));
         return arguments;
     };
     row.set = [](Writing s, const Arguments& arguments) {
         requireOneForEachBand(arguments, s.settings);
-        for (s.band = 0; s.band < arguments.size(); ++s.band) {
+        for (s.index = 0; s.index < arguments.size(); ++s.index) {
             auto& value = memberOf(s, Member);
-            value = fromArgument<std::remove_reference_t<decltype(value)>>(arguments[s.band]);
+            value = fromArgument<std::remove_reference_t<decltype(value)>>(arguments[s.index]);
         }
     };
     return row;

@@ -191,10 +191,10 @@ std::span<const Parameter> parameterTable() {
 std::string Target::address() const {
     if (parameter->isPerChannelAndBand()) {
         const NumberedAddress parts = *splitAddress(parameter->address);
-        const std::string leaf = splitAddress(parts.leaf)->with(std::to_string(band % kMaxBands + 1));
-        return NumberedAddress{parts.branch, parts.number, leaf}.with(std::to_string(band / kMaxBands + 1));
+        const std::string leaf = splitAddress(parts.leaf)->with(std::to_string(index % kMaxBands + 1));
+        return NumberedAddress{parts.branch, parts.number, leaf}.with(std::to_string(index / kMaxBands + 1));
     }
-    return parameter->isNumbered() ? splitAddress(parameter->address)->with(std::to_string(band + 1))
+    return parameter->isNumbered() ? splitAddress(parameter->address)->with(std::to_string(index + 1))
                                    : std::string(parameter->address);
 }
 
@@ -226,8 +226,8 @@ std::vector<Target> resolveAddress(std::string_view address, const Counts& count
 Arguments defaultValue(const Target& target) {
     static const Settings defaults;
     const Parameter& row = *target.parameter;
-    if (row.get == nullptr || (row.countsBands() && target.band % kMaxBands >= defaults.bands.size())) return {};
-    return row.get({defaults, {kReferenceRateHz, 2, kMaxSplits}, target.band});
+    if (row.get == nullptr || (row.countsBands() && target.index % kMaxBands >= defaults.bands.size())) return {};
+    return row.get({defaults, {kReferenceRateHz, 2, kMaxSplits}, target.index});
 }
 
 }  // namespace bandsplit

@@ -12,12 +12,12 @@ std::string formatSettings(const Settings& settings, Saved how, const MidiMap& m
                        "\n/noise/clear\n/preset/reset\n";
     for (const Parameter& row : parameterTable()) {
         if (row.role != Role::setting || (row.isRig && how == Saved::asPreset)) continue;
-        for (std::size_t band = 0; band < row.instances({settings.bands.size()}); ++band) {
-            const Subject<const Settings> subject{settings, withEverySplit, band};
+        for (std::size_t index = 0; index < row.instances({settings.bands.size()}); ++index) {
+            const Subject<const Settings> subject{settings, withEverySplit, index};
             const bool isSparse = (row.isRig || row.isOptional) && row.isSaved == nullptr;
-            if (isSparse && row.get(subject) == defaultValue({&row, band})) continue;
+            if (isSparse && row.get(subject) == defaultValue({&row, index})) continue;
             if (row.isSaved == nullptr || row.isSaved(subject))
-                text += formatLine({Target{&row, band}.address(), row.get(subject)}) + '\n';
+                text += formatLine({Target{&row, index}.address(), row.get(subject)}) + '\n';
         }
     }
     for (const Argument& binding : midiMap.list()) text += "/midi/map " + textFrom(binding) + '\n';

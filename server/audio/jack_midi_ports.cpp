@@ -10,7 +10,7 @@ namespace bandsplit {
 namespace {
 
 /// Far fewer than a port's buffer holds, so that no write fails.
-constexpr int kMostMidiWritesInPeriod = 256;
+constexpr int kMaxMidiWritesInPeriod = 256;
 
 jack_port_t* registerMidiPort(jack_client_t* client, const char* name, JackPortFlags direction) {
     jack_port_t* port = jack_port_register(client, name, JACK_DEFAULT_MIDI_TYPE, direction, 0);
@@ -42,7 +42,7 @@ void JackMidiPorts::copyOnAudioThread(jack_nframes_t frames, Frame start) {
     void* output = jack_port_get_buffer(output_, frames);
     if (output == nullptr) return;
     jack_midi_clear_buffer(output);
-    for (int written = 0; written < kMostMidiWritesInPeriod; ++written) {
+    for (int written = 0; written < kMaxMidiWritesInPeriod; ++written) {
         const std::optional<MidiBytes> message = queues_.toAudioThread.pop();
         if (!message) break;
         jack_midi_event_write(output, 0, message->bytes.data(), message->size);

@@ -17,7 +17,7 @@ constexpr std::chrono::milliseconds kShortestOutputReading{200};
 /// Readings that come closer together than this are merged.
 constexpr std::chrono::milliseconds kOutputReadingStep{10};
 /// Rounding takes a full-scale signal a little over.
-constexpr float kLeastLoggedPeak = 1.005F;
+constexpr float kMinLoggedPeak = 1.005F;
 
 void takeExtremes(OutputLevels& levels, const OutputLevels& others) {
     std::ranges::transform(levels.peaks, others.peaks, levels.peaks.begin(), std::ranges::max);
@@ -31,7 +31,7 @@ void OutputWatch::review(OutputLevels levels, Instant now) {
         unloggedPeak_ = *highest;
         unloggedOutput_ = highest - levels.peaks.begin();
     }
-    if (unloggedPeak_ > kLeastLoggedPeak && logLimit_.admits(now)) {
+    if (unloggedPeak_ > kMinLoggedPeak && logLimit_.admits(now)) {
         logLine(LogLevel::warning,
                 (unloggedOutput_ == 0 ? "the main output" : "split " + std::to_string(unloggedOutput_)) +
                     " went over 0 dBFS, to +" + numberText(std::ceil(10 * amplitudeToDb(unloggedPeak_)) / 10) +

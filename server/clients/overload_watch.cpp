@@ -10,7 +10,7 @@ namespace {
 
 /// A second is bad if at least this many of its callbacks were late, and at least this share of them.
 constexpr std::uint64_t kFewestLate = 3;
-constexpr double kLeastLateShare = 0.005;
+constexpr double kMinLateShare = 0.005;
 constexpr int kSecondsToBeSure = 2;
 
 }  // namespace
@@ -22,7 +22,7 @@ void OverloadWatch::review(const AudioStatus& status, const Controller& controll
     const std::uint64_t all = counted_.all - before.all;
     const std::uint64_t late = counted_.late - before.late;
     const bool isBad = late > 0 && late >= std::min(kFewestLate, all) &&
-                       static_cast<double>(late) >= kLeastLateShare * static_cast<double>(all);
+                       static_cast<double>(late) >= kMinLateShare * static_cast<double>(all);
     badSeconds_ = isBad ? badSeconds_ + 1 : 0;
     goodSeconds_ = isBad ? 0 : goodSeconds_ + 1;
     if (goodSeconds_ >= kSecondsToBeSure && !text_.empty()) {

@@ -53,7 +53,8 @@ Recording::Recording(const Controller& controller, const std::deque<Landing>& la
         const Frame lateBy = latenessOf(ramp, landings);
         const Frame from = std::max({ramp.start, firstHeard - lateBy, ramp.isInPieces() ? snapshot.piecesFrom : 0});
         if (from >= ramp.end) continue;
-        if (!ramp.isInPieces()) ramp.target.parameter->set({opening_, format_, ramp.target.band}, {ramp.valueAt(from)});
+        if (!ramp.isInPieces())
+            ramp.target.parameter->set({opening_, format_, ramp.target.index}, {ramp.valueAt(from)});
         ramps_.push_back({ramp, from, lateBy});
     }
     openingText_ = formatSettings(opening_);

@@ -12,13 +12,13 @@ AddressBook::AddressBook(std::size_t channelCount) : channels(channelCount) {
         const std::size_t count = parameter.isAction()    ? 0
                                   : parameter.isPerBand() ? kMaxBands
                                                           : parameter.instances({.channels = channels});
-        for (Target target{&parameter, 0}; target.band < count; ++target.band)
+        for (Target target{&parameter, 0}; target.index < count; ++target.index)
             entries.push_back({target, target.address()});
     }
 }
 
 AddressBook::Id AddressBook::idOf(const Target& target) const {
-    return firstIdOfRow[target.parameter - parameterTable().data()] + target.band;
+    return firstIdOfRow[target.parameter - parameterTable().data()] + target.index;
 }
 
 std::vector<AddressBook::Id> AddressBook::select(std::string_view pattern) const {

@@ -24,7 +24,7 @@ struct Values {
     std::size_t bands() const { return controller.settings()->layout.bands(); }
     Counts counts() const { return {bands(), controller.format().splits, controller.format().channels}; }
     /// False for a band, an edge, a split or a channel that there is not.
-    bool exists(const Target& target) const { return target.parameter->exists(target.band, counts()); }
+    bool exists(const Target& target) const { return target.parameter->exists(target.index, counts()); }
     /// Empty if it has none. A meter is started by this, and has none at first.
     Arguments read(const Target& target) const;
     /// A meter, for a reader that comes back after `interval` and was last here at `since`.

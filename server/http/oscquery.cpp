@@ -142,9 +142,9 @@ QueryJson describeBranch(const QuerySource& source, std::string_view path) {
     const std::size_t bands = std::max(counts.bands, kMinListedBands);
     QueryJson top;
     for (const Parameter& parameter : parameterTable()) {
-        for (std::size_t band = 0; band < (parameter.isPerBand() ? bands : parameter.instances(counts)); ++band) {
-            if (parameter.isPerChannelAndBand() && !parameter.exists(band, counts)) continue;
-            const Target target{&parameter, band};
+        for (std::size_t index = 0; index < (parameter.isPerBand() ? bands : parameter.instances(counts)); ++index) {
+            if (parameter.isPerChannelAndBand() && !parameter.exists(index, counts)) continue;
+            const Target target{&parameter, index};
             const std::string address = target.address();
             if (address.starts_with(path) && (address.size() == path.size() || address[path.size()] == '/')) {
                 placeInTree(top, path, address) = describeTarget(source, target, address);

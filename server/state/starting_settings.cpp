@@ -12,7 +12,7 @@ namespace bandsplit {
 namespace {
 
 /// JACK has not named its rate yet. The lowest usual one refuses least.
-constexpr double kKindestRateHz = 44100;
+constexpr double kAssumedRateHz = 44100;
 
 /// What was saved under other flags may need ports that there are no longer, or not go with new ones.
 void fitToPorts(Settings& settings, StateStore& store, const StreamFormat& format) {
@@ -59,7 +59,7 @@ Settings withFlags(const Settings& saved, const DaemonOptions& options, const Pr
     settings = settingsFromFlags(std::move(settings), "", options.setLines, format, presets, &map);
     try {
         checkLimits(settings, &saved, {format, 0, Pace::offline});
-        format.rateHz = std::min(format.rateHz, kKindestRateHz);
+        format.rateHz = std::min(format.rateHz, kAssumedRateHz);
         checkLimits(settings, &saved, {format, 0, Pace::realTime});
     } catch (const std::invalid_argument& error) {
         throw Refusal("settings", error.what());

@@ -10,10 +10,10 @@
 namespace bandsplit {
 namespace {
 
-constexpr double kLeastMeterRangeDb = 84;
+constexpr double kMinMeterRangeDb = 84;
 constexpr std::size_t kScaleColumns = 4;
-constexpr std::size_t kLeastColumns = 40;
-constexpr std::size_t kLeastRows = 14;
+constexpr std::size_t kMinColumns = 40;
+constexpr std::size_t kMinRows = 14;
 
 /// ANSI's codes.
 enum class Ink { plain = 0, bold = 1, faint = 2, red = 31, green = 32, yellow = 33, magenta = 35, cyan = 36 };
@@ -178,7 +178,7 @@ private:
         constexpr std::array blocks{" ",      "\u2581", "\u2582", "\u2583", "\u2584",
                                     "\u2585", "\u2586", "\u2587", "\u2588"};
         constexpr std::array letters{" ", "_", "_", ".", ".", ":", ":", "#", "#"};
-        const double rowDb = roundDbPerRow(kLeastMeterRangeDb, rows);
+        const double rowDb = roundDbPerRow(kMinMeterRangeDb, rows);
         for (std::size_t i = 0; i < rows; ++i, ++row_) {
             const double topDb = -rowDb * static_cast<double>(i);
             if (i % 2 == 0) writeScale(row_, topDb);
@@ -270,7 +270,7 @@ std::vector<std::string> meterScreenAddresses() {
 
 std::vector<std::string> drawMeterScreen(const std::string& title, const DaemonValues& values,
                                          const ScreenStyle& style) {
-    if (style.columns < kLeastColumns || style.rows < kLeastRows) {
+    if (style.columns < kMinColumns || style.rows < kMinRows) {
         return {std::string("too small a window").substr(0, style.columns)};
     }
     MeterScreen screen(values, style);

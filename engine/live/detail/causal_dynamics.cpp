@@ -9,21 +9,20 @@
 namespace bandsplit {
 namespace {
 
-constexpr std::size_t kMostDynamicsHalfTaps = 4095;
+constexpr std::size_t kMaxDynamicsHalfTaps = 4095;
 constexpr std::size_t kSmallestDynamicsTransform = 512;
 /// The filter rings for longer than its cepstrum, the more so the deeper a band is cut.
 constexpr std::size_t kTransformOverCepstrum = 8;
 /// 80 dB under the highest gain, and 120 dB under 1.
-constexpr float kLeastShareOfHighestGain = 1e-4F;
-constexpr float kLeastDynamicGain = 1e-6F;
+constexpr float kMinShareOfHighestGain = 1e-4F;
+constexpr float kMinDynamicGain = 1e-6F;
 constexpr double kLayoutFadeSeconds = 0.02;
 
 CausalShape dynamicsShape(const Geometry& geometry) {
     const std::size_t halfTaps = causalDynamicsGeometry(geometry).taps / 2;
     if (geometry.movingDelay > 0)
         return {geometry.block(), std::max(geometry.movingDelay + halfTaps + 1, geometry.block())};
-    const std::size_t size =
-        std::min(kTransformOverCepstrum * halfTaps, 4 * geometry.atRate(kMostDynamicsHalfTaps - 1));
+    const std::size_t size = std::min(kTransformOverCepstrum * halfTaps, 4 * geometry.atRate(kMaxDynamicsHalfTaps - 1));
     return {geometry.block(), fastFftSize(std::max(size, kSmallestDynamicsTransform)) / 2};
 }
 
@@ -31,7 +30,7 @@ CausalShape dynamicsShape(const Geometry& geometry) {
 
 Geometry causalDynamicsGeometry(const Geometry& geometry) {
     Geometry shorter = geometry;
-    shorter.taps = std::min(geometry.taps, 2 * geometry.atRate(kMostDynamicsHalfTaps - 1) + 1);
+    shorter.taps = std::min(geometry.taps, 2 * geometry.atRate(kMaxDynamicsHalfTaps - 1) + 1);
     return shorter;
 }
 
@@ -142,7 +141,7 @@ std::span<const float> CausalDynamics::foldCepstrum(std::size_t channel, float s
     if (design_) {
         const std::span<float> logs = std::span(logGains_).first(design_->bank->bands());
         gates_.readPassed(slot_, channel, logs);
-        const float least = std::max(kLeastShareOfHighestGain * std::ranges::max(logs), kLeastDynamicGain);
+        const float least = std::max(kMinShareOfHighestGain * std::ranges::max(logs), kMinDynamicGain);
         if (geometry_.movingDelay == 0) {
             for (float& gain : logs) gain = std::log(std::max(gain, least));
         }

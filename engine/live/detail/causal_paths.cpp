@@ -11,7 +11,7 @@ namespace {
 constexpr float kRadiansPerStep = 0.7F;
 constexpr int kMostSteps = 6;
 /// Neither a sound this quiet, -40 dB, nor one point of the sketch alone is worth a further design.
-constexpr float kLeastHeardLog = -4.6F;
+constexpr float kMinHeardLog = -4.6F;
 constexpr std::size_t kIgnoredPoints = 1;
 constexpr float kLargestLogRatio = 2.8F;  // 24 dB
 
@@ -25,7 +25,7 @@ std::vector<float> knotsBetween(const ResponseSketch& from, const ResponseSketch
             std::clamp(to.logMagnitudes[point] - from.logMagnitudes[point], -kLargestLogRatio, kLargestLogRatio);
         rise = std::max(rise, change);
         fall = std::max(fall, -change);
-        if (std::min(from.logMagnitudes[point], to.logMagnitudes[point]) > kLeastHeardLog)
+        if (std::min(from.logMagnitudes[point], to.logMagnitudes[point]) > kMinHeardLog)
             turns[point] = std::abs(to.radians[point] - from.radians[point]);
     }
     std::ranges::sort(turns, std::greater());

@@ -12,7 +12,7 @@ constexpr double kLoneLingerSeconds = 0.1;
 /// Within this a gain falls by at most some 20 dB on a fast ramp, so that rounding in a layer stays far under it.
 constexpr double kLongestLayerSeconds = 0.35;
 /// A gain that falls further than this within one plan has its error counted against this much.
-constexpr float kLeastShareOfPeak = 0.03F;
+constexpr float kMinShareOfPeak = 0.03F;
 /// What a third of a dB leaves.
 constexpr double kMaxRampRipple = 1.9e-4;
 
@@ -20,7 +20,7 @@ float gainOf(const VoiceValues& values, std::size_t band, Frame frame) {
     return static_cast<float>(values.gain(band).at(frame));
 }
 
-bool isFading(const MutableGain& gain, Frame frame) {
+bool isFading(const GainWithMute& gain, Frame frame) {
     return std::max(gain.gain.fadesUntil(), gain.open.fadesUntil()) > frame;
 }
 
@@ -54,7 +54,7 @@ void GainLayers::holdAt(const VoiceValues& values, Frame frame) {
 bool gainsRampStraight(const VoiceValues& values, Frame start, Frame end) {
     bool anyRamps = false;
     for (std::size_t band = 0; band < values.bands(); ++band) {
-        const MutableGain& gain = values.gain(band);
+        const GainWithMute& gain = values.gain(band);
         if (gain.restsFrom() <= start) continue;
         if (isFading(gain, start) || gain.gain.bendBetween(start, end) > kMaxRampRipple) return false;
         anyRamps = true;
@@ -145,7 +145,7 @@ void GainLayers::planLayers(const VoiceValues& values, const Block& block) {
     Frame frames = static_cast<Frame>(kLongestLayerSeconds * rateHz_);
     Frame end = 0;
     for (const std::size_t band : followers_) {
-        const MutableGain& gain = values.gain(band);
+        const GainWithMute& gain = values.gain(band);
         end = std::max(end, gain.restsFrom());
         frames = 3 * std::min({frames / 3, gain.gain.briefestMoveAfter(block.start),
                                gain.open.briefestMoveAfter(block.start)});
@@ -176,7 +176,7 @@ bool GainLayers::fitLayers(const VoiceValues& values, Frame start, Frame frames)
         const float first = rest_[followers_[row]];
         values.gain(followers_[row]).fill(misses_[row], grid, scratch);
         const auto [least, most] = std::ranges::minmax(misses_[row]);
-        weights_[row] = 1 / std::max({std::min(least, first), kLeastShareOfPeak * std::max(most, first), 1e-9F});
+        weights_[row] = 1 / std::max({std::min(least, first), kMinShareOfPeak * std::max(most, first), 1e-9F});
         for (float& gain : misses_[row]) gain -= first;
     }
     const auto largestMiss = [&](std::size_t firstPoint) {

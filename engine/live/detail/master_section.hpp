@@ -24,7 +24,7 @@ public:
     void processSplit(std::span<float> samples, std::size_t offset) const;
 
 private:
-    MutableGain gain_;
+    GainWithMute gain_;
     MovingValue bypass_;
 
     bool isMoving_ = false;  // if not, each row holds only its first value

@@ -37,7 +37,7 @@ private:
                    const TrimSettings& is);
         Frame restsFrom() const { return std::max(gain.restsFrom(), inverted.restsFrom()); }
 
-        MutableGain gain;
+        GainWithMute gain;
         MovingValue inverted;
         float restingFactor = 1;
     };

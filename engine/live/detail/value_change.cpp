@@ -16,8 +16,8 @@ Course::Scale scaleOf(ValueKind kind, bool inFaderTravel = false) {
     return isPlain ? Course::Scale::plain : Course::Scale::decibels;
 }
 
-const ValueRamp* rampIn(const Plan* plan, ValueKind kind, std::size_t band) {
-    return plan != nullptr && plan->ramps ? findRamp(*plan->ramps, kind, band) : nullptr;
+const ValueRamp* rampIn(const Plan* plan, ValueKind kind, std::size_t index) {
+    return plan != nullptr && plan->ramps ? findRamp(*plan->ramps, kind, index) : nullptr;
 }
 
 Course courseOf(const ValueRamp& ramp, Frame notBefore) {
@@ -31,30 +31,30 @@ Course courseOf(const ValueRamp& ramp, Frame notBefore) {
 
 }  // namespace
 
-double settingOf(const Settings& settings, ValueKind kind, std::size_t band) {
-    return Course::valueOf(scaleOf(kind), valueIn(settings, kind, band));
+double settingOf(const Settings& settings, ValueKind kind, std::size_t index) {
+    return Course::valueOf(scaleOf(kind), valueIn(settings, kind, index));
 }
 
-void ValueChange::place(MovingValue& value, ValueKind kind, std::size_t band) const {
-    value = MovingValue(settingOf(*after.settings, kind, band));
-    const ValueRamp* ramp = rampIn(&after, kind, band);
+void ValueChange::place(MovingValue& value, ValueKind kind, std::size_t index) const {
+    value = MovingValue(settingOf(*after.settings, kind, index));
+    const ValueRamp* ramp = rampIn(&after, kind, index);
     if (ramp == nullptr) return;
     const Frame start = fade.block.start;
     value.follow(courseOf(*ramp, before != nullptr ? fade.start : ramp->start), {fade.block, start, 0});
 }
 
-bool ValueChange::apply(MovingValue& value, ValueKind kind, std::size_t band, float skew) const {
+bool ValueChange::apply(MovingValue& value, ValueKind kind, std::size_t index, float skew) const {
     const auto set = [&](double target) {
         if (sets == Sets::fade) value.fadeTo(target, fade, skew);
         if (sets == Sets::glide) value.glideTo(target, fade);
         if (sets == Sets::jump) value = MovingValue(target);
     };
-    const ValueRamp* old = rampIn(before, kind, band);
-    const ValueRamp* ramp = rampIn(&after, kind, band);
+    const ValueRamp* old = rampIn(before, kind, index);
+    const ValueRamp* ramp = rampIn(&after, kind, index);
     if (ramp == nullptr) {
-        if (old == nullptr && valueIn(*before->settings, kind, band) == valueIn(*after.settings, kind, band))
+        if (old == nullptr && valueIn(*before->settings, kind, index) == valueIn(*after.settings, kind, index))
             return false;
-        const double target = settingOf(*after.settings, kind, band);
+        const double target = settingOf(*after.settings, kind, index);
         if (old != nullptr && value.restsFrom() <= fade.start && value.at(fade.start) == target) return false;
         set(target);
         return true;
@@ -81,32 +81,32 @@ bool ValueChange::applySwitch(MovingValue& value, bool was, bool is) const {
     return true;
 }
 
-void MutableGain::place(const ValueChange& change, ValueKind kind, std::size_t band, bool isOpen) {
-    change.place(gain, kind, band);
+void GainWithMute::place(const ValueChange& change, ValueKind kind, std::size_t index, bool isOpen) {
+    change.place(gain, kind, index);
     open = MovingValue(isOpen ? 1 : 0);
 }
 
-bool MutableGain::apply(const ValueChange& change, ValueKind kind, std::size_t band, bool wasOpen, bool isOpen,
-                        float skew) {
+bool GainWithMute::apply(const ValueChange& change, ValueKind kind, std::size_t index, bool wasOpen, bool isOpen,
+                         float skew) {
     const Fade& fade = change.fade;
     if (wasOpen == isOpen || change.sets != ValueChange::Sets::fade) {
         const bool isHurried = !isOpen && change.repeatsMute() && open.at(fade.start + fade.length) != 0;
         const bool hasSwitched = change.applySwitch(open, wasOpen || isHurried, isOpen);
-        return change.apply(gain, kind, band, skew) || hasSwitched;
+        return change.apply(gain, kind, index, skew) || hasSwitched;
     }
     const bool isSilent = open.restsFrom() <= fade.block.start && !wasOpen;
-    const double target = settingOf(*change.after.settings, kind, band);
-    const bool isSetHigher = rampIn(&change.after, kind, band) == nullptr && target > gain.courseAt(fade.start);
+    const double target = settingOf(*change.after.settings, kind, index);
+    const bool isSetHigher = rampIn(&change.after, kind, index) == nullptr && target > gain.courseAt(fade.start);
     if (!isOpen && isSetHigher) {
         gain.jumpAfter(target, fade);
     } else {
         if (isOpen) gain.resume(fade);
-        change.with(isSilent ? ValueChange::Sets::jump : change.sets).apply(gain, kind, band, skew);
+        change.with(isSilent ? ValueChange::Sets::jump : change.sets).apply(gain, kind, index, skew);
     }
     return change.applySwitch(open, wasOpen, isOpen);
 }
 
-void MutableGain::fill(std::span<float> values, FrameGrid grid, std::span<float> scratch) const {
+void GainWithMute::fill(std::span<float> values, FrameGrid grid, std::span<float> scratch) const {
     const std::span<float> opening = scratch.subspan(values.size(), values.size());
     gain.fill(values, grid, scratch.first(values.size()));
     if (open.restsFrom() <= grid.first && open.at(grid.first) == 1) return;
@@ -114,7 +114,7 @@ void MutableGain::fill(std::span<float> values, FrameGrid grid, std::span<float>
     kernels::multiply(values.data(), values.data(), opening.data(), values.size());
 }
 
-Frame MutableGain::restsFrom() const {
+Frame GainWithMute::restsFrom() const {
     const Frame switched = open.restsFrom();
     return open.at(switched) == 0 ? switched : std::max(switched, gain.restsFrom());
 }

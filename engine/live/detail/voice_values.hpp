@@ -23,7 +23,7 @@ public:
     std::size_t bands() const { return bands_.size(); }
     /// False once a plan has had another number of bands. Its bands then finish their moves, and take no more.
     bool followsBands() const { return followsBands_; }
-    const MutableGain& gain(std::size_t band) const { return bands_[band].gain; }
+    const GainWithMute& gain(std::size_t band) const { return bands_[band].gain; }
     /// Rises with each change of any gain, and gainRevision(band) is what it was at that band's last.
     std::uint64_t gainRevision() const { return gainRevision_; }
     std::uint64_t gainRevision(std::size_t band) const { return bands_[band].gainRevision; }
@@ -40,7 +40,7 @@ private:
                                                   ValueKind::compressorRelease};
 
     struct Band {
-        MutableGain gain;
+        GainWithMute gain;
         MovingValue thresholdDb;
         MovingValue gated;
         std::uint64_t gainRevision = 0;

@@ -6,7 +6,7 @@
 namespace bandsplit {
 namespace {
 
-constexpr float kMostDbBeyondEnds = 1.0F / 3;
+constexpr float kMaxDbBeyondEnds = 1.0F / 3;
 
 /// The stretch between two points, over the logarithm of the frequency.
 struct CurveSpan {
@@ -67,8 +67,8 @@ void addSmoothCurve(std::span<const CurvePoint> points, std::span<const float> l
         return [=](float x) { return x * (start + x * (second + x * third)); };
     };
     const auto beyond = [&](std::size_t point) {
-        return [slope = slopeAtPoint(points, point) / kMostDbBeyondEnds](float x) {
-            return kMostDbBeyondEnds * slope * x / std::sqrt(1 + slope * x * slope * x);
+        return [slope = slopeAtPoint(points, point) / kMaxDbBeyondEnds](float x) {
+            return kMaxDbBeyondEnds * slope * x / std::sqrt(1 + slope * x * slope * x);
         };
     };
     addCurve(points, logHz, db, within, beyond);

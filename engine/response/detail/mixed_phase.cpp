@@ -9,7 +9,7 @@ namespace bandsplit {
 namespace {
 
 /// Of the delay: how early any frequency may come, and over how much the first taps fade in.
-constexpr double kMostAdvanceOverDelay = 0.8;
+constexpr double kMaxAdvanceOverDelay = 0.8;
 constexpr double kFadeInOverDelay = 0.2;
 constexpr std::size_t kTapsOverDelay = 3;
 
@@ -31,7 +31,7 @@ bool PhaseStraightener::fitsDelay(std::span<const float> odd) {
     std::ranges::fill(work_.samples, 0.0F);
     for (std::size_t n = 1; n < odd.size(); ++n) work_.samples[n] = 2 * static_cast<float>(n) * odd[n];
     work_.toLogSpectrum();
-    const double earliest = -kMostAdvanceOverDelay * static_cast<double>(delay_);
+    const double earliest = -kMaxAdvanceOverDelay * static_cast<double>(delay_);
     return std::ranges::all_of(work_.spectrum, [&](Complex bin) { return bin.real() >= earliest; });
 }
 

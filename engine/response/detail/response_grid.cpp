@@ -12,7 +12,7 @@ namespace bandsplit {
 namespace {
 
 /// Keeps the ratio of two zeros finite.
-constexpr double kLeastSectionPower = 1e-14;
+constexpr double kMinSectionPower = 1e-14;
 constexpr double kHighestZeroOverRate = 0.45;
 
 // In units of rate / taps. A Gaussian blur of this width dies away within the taps, and never overshoots. It takes
@@ -77,8 +77,8 @@ AlignedBuffer<float> ResponseGrid::powersOf(const ChannelResponse& response, boo
                 for (std::size_t bin = 0; bin < powers.size(); ++bin) {
                     const std::size_t at = std::max<std::size_t>(bin, 1);
                     powers[bin] *=
-                        static_cast<float>((section.powerAt(referenceWarped_[at] / reference) + kLeastSectionPower) /
-                                           (exact->powerAt(warped_[at] / own) + kLeastSectionPower));
+                        static_cast<float>((section.powerAt(referenceWarped_[at] / reference) + kMinSectionPower) /
+                                           (exact->powerAt(warped_[at] / own) + kMinSectionPower));
                 }
             }
         }

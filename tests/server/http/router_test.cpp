@@ -25,8 +25,8 @@ protected:
 
 private:
     Arguments read(const Target& target) const {
-        if (!target.parameter->get || target.band >= settings.bands.size()) return {};
-        return target.parameter->get({settings, format_, target.band});
+        if (!target.parameter->get || target.index >= settings.bands.size()) return {};
+        return target.parameter->get({settings, format_, target.index});
     }
 
     StreamFormat format_;

@@ -11,6 +11,7 @@
 #include "engine/validity.hpp"
 #include "protocol/control/kept_ranges.hpp"
 #include "protocol/midi/map_actions.hpp"
+#include "protocol/parameters/arguments.hpp"
 #include "protocol/parameters/rows.hpp"
 
 namespace bandsplit {

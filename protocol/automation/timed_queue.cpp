@@ -1,6 +1,7 @@
 #include "protocol/automation/timed_queue.hpp"
 
 #include "protocol/osc/pattern.hpp"
+#include "protocol/parameters/arguments.hpp"
 
 namespace bandsplit {
 namespace {

@@ -8,6 +8,7 @@
 #include "protocol/automation/actions.hpp"
 #include "protocol/control/kept_ranges.hpp"
 #include "protocol/osc/pattern.hpp"
+#include "protocol/parameters/arguments.hpp"
 #include "protocol/parameters/rows.hpp"
 
 namespace bandsplit {

@@ -5,7 +5,7 @@
 #include "engine/settings.hpp"
 #include "engine/support/text.hpp"
 #include "protocol/import/source.hpp"
-#include "protocol/parameters/parameter.hpp"
+#include "protocol/parameters/arguments.hpp"
 
 namespace bandsplit::importing {
 namespace {

@@ -4,6 +4,7 @@
 #include <array>
 #include <utility>
 
+#include "protocol/text/encoding.hpp"
 #include "protocol/text/lines.hpp"
 #include "protocol/text/script.hpp"
 

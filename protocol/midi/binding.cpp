@@ -5,6 +5,7 @@
 
 #include "protocol/midi/words.hpp"
 #include "protocol/osc/pattern.hpp"
+#include "protocol/parameters/arguments.hpp"
 
 namespace bandsplit {
 namespace {

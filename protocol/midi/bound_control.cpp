@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "engine/support/text.hpp"
+#include "protocol/parameters/arguments.hpp"
 
 namespace bandsplit {
 namespace {

@@ -1,4 +1,5 @@
 #include "protocol/midi/scale.hpp"
+#include "protocol/parameters/arguments.hpp"
 
 #include <algorithm>
 #include <cmath>

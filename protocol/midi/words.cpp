@@ -5,7 +5,8 @@
 #include <utility>
 
 #include "engine/support/text.hpp"
-#include "protocol/parameters/parameter.hpp"
+#include "protocol/parameters/arguments.hpp"
+#include "protocol/text/encoding.hpp"
 #include "protocol/text/lines.hpp"
 #include "protocol/text/quantity.hpp"
 

@@ -1,10 +1,11 @@
+#include "protocol/parameters/arguments.hpp"
+
 #include <algorithm>
 #include <cmath>
 #include <optional>
 
 #include "engine/support/named_choice.hpp"
 #include "engine/support/text.hpp"
-#include "protocol/parameters/parameter.hpp"
 #include "protocol/text/quantity.hpp"
 
 namespace bandsplit {

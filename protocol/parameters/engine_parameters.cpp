@@ -1,5 +1,6 @@
 #include <stdexcept>
 
+#include "protocol/parameters/arguments.hpp"
 #include "protocol/parameters/response_readings.hpp"
 
 namespace bandsplit {

@@ -129,19 +129,6 @@ std::vector<Target> resolveAddress(std::string_view address, const Counts& count
 /// The row for an exact address, whatever its number; null if there is none.
 const Parameter* findParameter(std::string_view address);
 
-/// The arguments in the parameter's own type (double, int32 for integers and toggles, std::string), checked against its
-/// range. A trigger gives one int32: whether it fires. A command's pass as they are. Throws std::invalid_argument.
-Arguments checkArguments(const Parameter& parameter, const Arguments& arguments);
-
-// For the arguments of commands. They throw std::invalid_argument with the reason.
-double numberFrom(const Argument& argument, std::string_view unit = "");
-std::string textFrom(const Argument& argument);
-/// One string, or words that were typed without quotes.
-std::string nameFrom(const Arguments& arguments);
-
-/// Joins each unit that was typed as a word of its own to the number before it.
-Arguments joinUnits(const Arguments& arguments);
-
 /// The value that a fresh daemon has; empty if there is none.
 Arguments defaultValue(const Target& target);
 

@@ -6,7 +6,7 @@
 
 #include "engine/support/text.hpp"
 #include "preset_files.hpp"
-#include "protocol/text/lines.hpp"
+#include "protocol/text/encoding.hpp"
 
 namespace bandsplit {
 

@@ -1,11 +1,11 @@
+#include "protocol/text/encoding.hpp"
+
 #include <iconv.h>
 
 #include <algorithm>
 #include <cstdint>
 #include <optional>
 #include <stdexcept>
-
-#include "protocol/text/lines.hpp"
 
 namespace bandsplit {
 namespace {

@@ -29,8 +29,4 @@ std::string formatLine(const Message& message);
 /// A message from words that a shell has already split.
 Message messageFromWords(std::string_view address, std::span<const std::string> words);
 
-/// UTF-8 with \n line ends, from UTF-8, UTF-16, UTF-32 or Windows-1252 with any line ends. Throws
-/// std::invalid_argument if the bytes are not text.
-std::string decodeText(std::string_view bytes);
-
 }  // namespace bandsplit

@@ -7,6 +7,7 @@
 #include "engine/support/text.hpp"
 #include "protocol/files/whole_file.hpp"
 #include "protocol/parameters/parameter.hpp"
+#include "protocol/text/encoding.hpp"
 #include "protocol/text/lines.hpp"
 
 namespace bandsplit {

@@ -1,5 +1,6 @@
 #include "protocol/text/settings_text.hpp"
 
+#include "protocol/parameters/arguments.hpp"
 #include "protocol/parameters/parameter.hpp"
 #include "protocol/text/lines.hpp"
 #include "protocol/text/script.hpp"

@@ -14,7 +14,7 @@
 #include "server/audio/jack_midi_ports.hpp"
 #include "server/audio/jack_ports.hpp"
 #include "server/audio/wakeup.hpp"
-#include "server/process/rate_limit.hpp"
+#include "server/process/clock.hpp"
 
 namespace bandsplit {
 

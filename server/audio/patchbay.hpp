@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "server/audio/graph.hpp"
-#include "server/process/rate_limit.hpp"
+#include "server/process/clock.hpp"
 
 namespace bandsplit {
 

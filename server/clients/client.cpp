@@ -5,6 +5,7 @@
 
 #include "protocol/automation/timed_queue.hpp"
 #include "protocol/osc/pattern.hpp"
+#include "protocol/text/encoding.hpp"
 #include "protocol/text/lines.hpp"
 
 namespace bandsplit {

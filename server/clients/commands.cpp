@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "engine/support/text.hpp"
+#include "protocol/parameters/arguments.hpp"
 #include "server/clients/commands.hpp"
 
 namespace bandsplit {

@@ -8,7 +8,7 @@
 #include "engine/score.hpp"
 #include "protocol/osc/packet.hpp"
 #include "server/audio/callback_counter.hpp"
-#include "server/process/rate_limit.hpp"
+#include "server/process/clock.hpp"
 
 namespace bandsplit {
 

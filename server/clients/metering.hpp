@@ -9,8 +9,8 @@
 #include <vector>
 
 #include "engine/analysis/live_meters.hpp"
+#include "server/process/clock.hpp"
 #include "server/process/job_thread.hpp"
-#include "server/process/rate_limit.hpp"
 
 namespace bandsplit {
 

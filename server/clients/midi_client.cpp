@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "protocol/parameters/arguments.hpp"
 #include "server/process/log.hpp"
 
 namespace bandsplit {

@@ -1,5 +1,6 @@
 #include "engine/support/text.hpp"
 #include "protocol/osc/pattern.hpp"
+#include "protocol/parameters/arguments.hpp"
 #include "protocol/text/lines.hpp"
 #include "protocol/text/settings_text.hpp"
 #include "server/clients/commands.hpp"

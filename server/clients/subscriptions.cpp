@@ -1,4 +1,5 @@
 #include "server/clients/subscriptions.hpp"
+#include "protocol/parameters/arguments.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -6,6 +6,7 @@
 
 #include "engine/dsp/decibels.hpp"
 #include "protocol/midi/surface.hpp"
+#include "protocol/parameters/arguments.hpp"
 
 namespace bandsplit {
 namespace {

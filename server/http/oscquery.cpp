@@ -1,4 +1,5 @@
 #include "server/http/oscquery.hpp"
+#include "protocol/parameters/arguments.hpp"
 
 #include <algorithm>
 #include <array>

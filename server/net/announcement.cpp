@@ -4,7 +4,7 @@
 #include <net/if.h>
 #include <sys/socket.h>
 
-#include "protocol/text/lines.hpp"
+#include "protocol/text/encoding.hpp"
 
 namespace bandsplit {
 namespace {

@@ -4,7 +4,7 @@
 #include "server/clients/client.hpp"
 #include "server/net/osc_endpoints.hpp"
 #include "server/net/sockets.hpp"
-#include "server/process/rate_limit.hpp"
+#include "server/process/clock.hpp"
 
 namespace bandsplit {
 namespace {

@@ -11,6 +11,7 @@
 #include "server/clients/outbox.hpp"
 #include "server/net/datagrams.hpp"
 #include "server/net/osc_endpoints.hpp"
+#include "server/process/rate_limit.hpp"
 
 namespace bandsplit {
 namespace {

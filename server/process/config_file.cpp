@@ -4,7 +4,7 @@
 #include <sstream>
 
 #include "engine/support/text.hpp"
-#include "protocol/text/lines.hpp"
+#include "protocol/text/encoding.hpp"
 
 namespace bandsplit {
 namespace {

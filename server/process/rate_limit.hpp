@@ -1,12 +1,10 @@
 #pragma once
 
 #include <algorithm>
-#include <chrono>
+
+#include "server/process/clock.hpp"
 
 namespace bandsplit {
-
-using Instant = std::chrono::steady_clock::time_point;
-using Seconds = std::chrono::duration<double>;
 
 /// A token bucket: `burst` events at once, and `perSecond` in the long run.
 class RateLimit {

@@ -4,7 +4,7 @@
 #include <string>
 
 #include "engine/settings.hpp"
-#include "server/process/rate_limit.hpp"
+#include "server/process/clock.hpp"
 
 namespace bandsplit {
 

@@ -3,6 +3,7 @@
 #include <random>
 
 #include "engine/noise/noise_profile.hpp"
+#include "protocol/parameters/arguments.hpp"
 #include "protocol/presets/saved_presets.hpp"
 #include "protocol/text/quantity.hpp"
 #include "protocol/text/settings_text.hpp"

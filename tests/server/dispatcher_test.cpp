@@ -2,6 +2,7 @@
 
 #include <thread>
 
+#include "protocol/parameters/arguments.hpp"
 #include "server/clients/client.hpp"
 #include "tests/server/dispatcher_fixture.hpp"
 

@@ -3,6 +3,7 @@
 #include <deque>
 #include <random>
 
+#include "protocol/parameters/arguments.hpp"
 #include "tests/protocol/rendering.hpp"
 #include "tests/server/dispatcher_fixture.hpp"
 

@@ -8,6 +8,7 @@
 #include "clients/cli/import/named_files.hpp"
 #include "clients/cli/remote/connection.hpp"
 #include "protocol/import/import.hpp"
+#include "protocol/parameters/arguments.hpp"
 #include "protocol/parameters/parameter.hpp"
 
 namespace bandsplit {

@@ -17,7 +17,7 @@
 #include "clients/cli/flag_range.hpp"
 #include "engine/support/text.hpp"
 #include "protocol/osc/packet.hpp"
-#include "protocol/parameters/parameter.hpp"
+#include "protocol/parameters/arguments.hpp"
 
 namespace bandsplit {
 namespace {

@@ -5,7 +5,7 @@
 #include <cmath>
 
 #include "clients/cli/labels.hpp"
-#include "protocol/parameters/parameter.hpp"
+#include "protocol/parameters/arguments.hpp"
 
 namespace bandsplit {
 namespace {

@@ -6,7 +6,7 @@
 #include "clients/cli/remote/connection.hpp"
 #include "clients/cli/remote/stop_signals.hpp"
 #include "protocol/files/whole_file.hpp"
-#include "protocol/text/lines.hpp"
+#include "protocol/text/encoding.hpp"
 #include "protocol/text/script.hpp"
 
 namespace bandsplit {

@@ -3,7 +3,7 @@
 
 #include "clients/cli/remote/commands.hpp"
 #include "clients/cli/remote/connection.hpp"
-#include "protocol/parameters/parameter.hpp"
+#include "protocol/parameters/arguments.hpp"
 
 namespace bandsplit {
 namespace {

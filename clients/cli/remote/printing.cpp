@@ -5,6 +5,7 @@
 
 #include "clients/cli/labels.hpp"
 #include "engine/support/text.hpp"
+#include "protocol/parameters/arguments.hpp"
 #include "protocol/parameters/parameter.hpp"
 #include "protocol/text/lines.hpp"
 

@@ -13,7 +13,7 @@
 #include "clients/cli/remote/stop_signals.hpp"
 #include "protocol/automation/transcript.hpp"
 #include "protocol/files/whole_file.hpp"
-#include "protocol/parameters/parameter.hpp"
+#include "protocol/parameters/arguments.hpp"
 
 namespace bandsplit {
 namespace {

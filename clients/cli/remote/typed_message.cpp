@@ -4,6 +4,7 @@
 #include <sstream>
 
 #include "engine/support/text.hpp"
+#include "protocol/parameters/arguments.hpp"
 #include "protocol/parameters/parameter.hpp"
 #include "protocol/text/lines.hpp"
 

@@ -8,7 +8,7 @@
 #include "server/audio/graph.hpp"
 #include "server/audio/pipewire/connection.hpp"
 #include "server/audio/pipewire/output_chooser.hpp"
-#include "server/process/rate_limit.hpp"
+#include "server/process/clock.hpp"
 
 namespace bandsplit {
 

@@ -6,6 +6,7 @@
 
 #include "protocol/control/controller.hpp"
 #include "protocol/midi/surface.hpp"
+#include "protocol/parameters/arguments.hpp"
 #include "protocol/text/lines.hpp"
 
 namespace bandsplit::test {

@@ -58,19 +58,18 @@ double latencyMs(const Geometry& geometry) {
 }
 
 void printDesignJson(const Settings& settings, const Geometry& geometry) {
-    const auto tidy = [](double value) { return std::stod(numberText(value)); };  // 44.66836, not 44.668357849121094
     nlohmann::ordered_json design{{"layout", settings.layout.name},
-                                  {"rate", tidy(geometry.format.rateHz)},
+                                  {"rate", shortestNumber(geometry.format.rateHz)},
                                   {"taps", geometry.taps},
                                   {"hop", geometry.hop},
                                   {"window", windowName(settings.window)},
                                   {"latency", geometry.latency()},
-                                  {"latency_ms", tidy(latencyMs(geometry))}};
+                                  {"latency_ms", shortestNumber(latencyMs(geometry))}};
     for (const BandReport& band : reportBands(settings, geometry.format.rateHz)) {
-        design["bands"].push_back({{"low", tidy(band.lowHz)},
-                                   {"center", tidy(band.centreHz)},
-                                   {"high", tidy(band.highHz)},
-                                   {"gain", tidy(band.gainDb)},
+        design["bands"].push_back({{"low", shortestNumber(band.lowHz)},
+                                   {"center", shortestNumber(band.centreHz)},
+                                   {"high", shortestNumber(band.highHz)},
+                                   {"gain", shortestNumber(band.gainDb)},
                                    {"taps", band.taps},
                                    {"resolved", band.resolved()},
                                    {"idle", band.idle}});

@@ -67,10 +67,6 @@ std::vector<double> askedMagnitudes(const Settings& settings, const StreamFormat
     return magnitudes;
 }
 
-double askedMagnitude(const Settings& settings, const StreamFormat& format, std::size_t channel, double hz) {
-    return askedMagnitudes(settings, format, channel, {&hz, 1}).front();
-}
-
 HeardResponse::HeardResponse(const Settings& settings, const StreamFormat& format, std::size_t channel)
     : rateHz_(format.rateHz) {
     const auto [taps, latency] = heardTaps(settings, format, channel);

@@ -14,7 +14,6 @@ namespace bandsplit {
 /// With the filters and curves as their formulas have them, however few the taps. `hz` rise. It designs no filter.
 std::vector<double> askedMagnitudes(const Settings& settings, const StreamFormat& format, std::size_t channel,
                                     std::span<const double> hz);
-double askedMagnitude(const Settings& settings, const StreamFormat& format, std::size_t channel, double hz);
 
 /// The response of the taps that really play. Designing them takes some milliseconds.
 class HeardResponse {

@@ -15,6 +15,12 @@ std::string numberText(double value) {
     return {text.data(), std::to_chars(text.data(), text.data() + text.size(), rounded, format).ptr};
 }
 
+double shortestNumber(double value) {
+    const std::string text = numberText(value);
+    std::from_chars(text.data(), text.data() + text.size(), value);
+    return value;
+}
+
 std::string lowerCase(std::string_view text) {
     std::string lowered(text);
     for (char& c : lowered) {

@@ -93,15 +93,9 @@ void loadScriptText(ControlState& state, const Arguments& arguments, const Chang
     if (context.source != ChangeContext::Source::client)
         throw std::invalid_argument("cannot be timed; load first, and time /script/play");
     if (arguments.size() != 1) throw std::invalid_argument("needs the script's text, as one string or blob");
-    const Blob* blob = std::get_if<Blob>(&arguments.front());
-    const auto* string = std::get_if<std::string>(&arguments.front());
     // Parsing cannot be interrupted.
-    if (context.isOutOfTime && (blob != nullptr     ? blob->size()
-                                : string != nullptr ? string->size()
-                                                    : 0) > kMaxQuickScriptBytes)
-        throw OutOfTime();
-    const std::string text = blob != nullptr ? std::string(blob->begin(), blob->end()) : textFrom(arguments[0]);
-    state.playback.loaded = checkScript(parseScript(text, "script"), state.settings, context);
+    if (context.isOutOfTime && textOrBlobBytes(arguments[0]) > kMaxQuickScriptBytes) throw OutOfTime();
+    state.playback.loaded = checkScript(parseScript(textOrBlobFrom(arguments[0]), "script"), state.settings, context);
 }
 
 void stopScript(ControlState& state, const Arguments& /*fires*/, const ChangeContext& /*context*/) {

@@ -157,9 +157,7 @@ std::size_t applyTimedLines(ControlState& state, const Script& script, std::span
 }
 
 void applyPreset(ControlState& state, const Script& preset, ChangeContext context) {
-    if (!preset.timed.empty()) {
-        throw ScriptError(preset.source, preset.timed.front().number, "a preset has no times; play it as a script");
-    }
+    checkIsPreset(preset);
     context.source = ChangeContext::Source::preset;
     ++context.presetDepth;
     applyLines(state, preset, preset.untimed, context);

@@ -156,8 +156,7 @@ Arguments Controller::read(const Target& target) const {
     if (row.role == Role::automation && !row.isAction() && row.address.starts_with("/preset/"))
         return readCurrentPreset(members_->timeline.preset(), *settings(), row);
     if (row.role == Role::automation && !row.isAction()) return readPlayback(members_->timeline.playback(), row);
-    if (row.get == nullptr || (row.countsBands() && target.index % kMaxBands >= settings()->bands.size())) return {};
-    return row.get({*settings(), format(), target.index});
+    return readSetting(target, *settings(), format());
 }
 
 std::shared_ptr<SlowChange> Controller::apply(std::vector<Message> messages, Sender sender) {

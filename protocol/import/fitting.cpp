@@ -7,13 +7,13 @@
 #include "engine/settings.hpp"
 #include "engine/validity.hpp"
 #include "protocol/import/numbers.hpp"
+#include "protocol/parameters/curve_rows.hpp"
 
 namespace bandsplit::importing {
 namespace {
 
 constexpr double kLowestCurveHz = 1;
 constexpr double kHighestCurveHz = 96000;
-constexpr double kHighestCurveDb = 40;
 constexpr double kFirstSamplesPerOctave = 96;
 constexpr double kSamplingToleranceDb = 0.003;
 constexpr int kMaxHalvings = 10;

@@ -78,10 +78,8 @@ ImportOptions optionsFromWords(std::span<const Argument> words) {
 }
 
 std::string bytesFrom(const Argument& argument) {
-    const auto* blob = std::get_if<Blob>(&argument);
-    const auto* text = std::get_if<std::string>(&argument);
-    checkImportSize(blob != nullptr ? blob->size() : text != nullptr ? text->size() : 0, {"text"});
-    return blob != nullptr ? std::string(blob->begin(), blob->end()) : textFrom(argument);
+    checkImportSize(textOrBlobBytes(argument), {"text"});
+    return textOrBlobFrom(argument);
 }
 
 }  // namespace bandsplit::importing

@@ -95,6 +95,17 @@ std::string textFrom(const Argument& argument) {
                                 (std::holds_alternative<Blob>(argument) ? "a blob" : "a number"));
 }
 
+std::string textOrBlobFrom(const Argument& argument) {
+    const auto* blob = std::get_if<Blob>(&argument);
+    return blob != nullptr ? std::string(blob->begin(), blob->end()) : textFrom(argument);
+}
+
+std::size_t textOrBlobBytes(const Argument& argument) {
+    if (const auto* blob = std::get_if<Blob>(&argument)) return blob->size();
+    const auto* text = std::get_if<std::string>(&argument);
+    return text != nullptr ? text->size() : 0;
+}
+
 std::string nameFrom(const Arguments& arguments) {
     if (arguments.empty()) throw std::invalid_argument("needs a name");
     std::string name;

@@ -15,6 +15,10 @@ Arguments checkArguments(const Parameter& parameter, const Arguments& arguments)
 // For the arguments of commands. They throw std::invalid_argument with the reason.
 double numberFrom(const Argument& argument, std::string_view unit = "");
 std::string textFrom(const Argument& argument);
+/// The contents of a file, which come as a string or a blob.
+std::string textOrBlobFrom(const Argument& argument);
+/// The length of that, without a copy. 0 for any other argument.
+std::size_t textOrBlobBytes(const Argument& argument);
 /// One string, or words that were typed without quotes.
 std::string nameFrom(const Arguments& arguments);
 

@@ -5,11 +5,6 @@
 #include "engine/support/text.hpp"
 
 namespace bandsplit {
-namespace {
-
-constexpr float kHighestCurveDb = 40;
-
-}  // namespace
 
 Arguments curveArguments(const Curve& curve) {
     if (curve.empty()) return {std::string("off")};

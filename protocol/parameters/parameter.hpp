@@ -129,6 +129,9 @@ std::vector<Target> resolveAddress(std::string_view address, const Counts& count
 /// The row for an exact address, whatever its number; null if there is none.
 const Parameter* findParameter(std::string_view address);
 
+/// Empty for a band that the settings do not have, and for a row that is not part of them.
+Arguments readSetting(const Target& target, const Settings& settings, const StreamFormat& format);
+
 /// The value that a fresh daemon has; empty if there is none.
 Arguments defaultValue(const Target& target);
 

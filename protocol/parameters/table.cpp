@@ -223,11 +223,15 @@ std::vector<Target> resolveAddress(std::string_view address, const Counts& count
                   "the pattern matches no address" + (isSpeltRight ? "" : addressSuggestion(address)));
 }
 
+Arguments readSetting(const Target& target, const Settings& settings, const StreamFormat& format) {
+    const Parameter& row = *target.parameter;
+    if (row.get == nullptr || (row.countsBands() && target.index % kMaxBands >= settings.bands.size())) return {};
+    return row.get({settings, format, target.index});
+}
+
 Arguments defaultValue(const Target& target) {
     static const Settings defaults;
-    const Parameter& row = *target.parameter;
-    if (row.get == nullptr || (row.countsBands() && target.index % kMaxBands >= defaults.bands.size())) return {};
-    return row.get({defaults, {kReferenceRateHz, 2, kMaxSplits}, target.index});
+    return readSetting(target, defaults, {kReferenceRateHz, 2, kMaxSplits});
 }
 
 }  // namespace bandsplit

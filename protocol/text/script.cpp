@@ -76,6 +76,11 @@ Script parseScript(std::string_view bytes, std::string source) {
     return script;
 }
 
+void checkIsPreset(const Script& script) {
+    if (!script.timed.empty())
+        throw ScriptError(script.source, script.timed.front().number, "a preset has no times; play it as a script");
+}
+
 Script readScriptFile(const std::string& path) { return parseScript(readWholeFile(path), path); }
 
 }  // namespace bandsplit

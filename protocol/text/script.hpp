@@ -39,6 +39,9 @@ struct Script {
 /// Throws ScriptError.
 Script parseScript(std::string_view bytes, std::string source);
 
+/// Throws ScriptError if it has timed lines.
+void checkIsPreset(const Script& script);
+
 /// Reads the file and parses it. Throws std::runtime_error with the cause.
 Script readScriptFile(const std::string& path);
 

@@ -7,8 +7,6 @@ namespace bandsplit {
 namespace {
 
 constexpr std::chrono::seconds kMeterLinger{3};
-/// As long as the slowest subscription waits, so that no peak is missed.
-constexpr std::chrono::seconds kPeakMemory{11};
 constexpr Seconds kLongestMeterInterval{0.1};
 constexpr std::size_t kMaxQueuedMeterJobs = 64;
 constexpr std::size_t kMaxQueuedMeterSamples = 1U << 22U;

@@ -14,6 +14,9 @@
 
 namespace bandsplit {
 
+/// Peaks are kept for longer than the slowest subscription waits, so that it misses none.
+inline constexpr std::chrono::seconds kPeakMemory{11};
+
 /// Runs the meters that someone wants, on a thread of its own. If that falls behind, audio for it is dropped.
 /// All methods are for the control thread.
 class Metering {

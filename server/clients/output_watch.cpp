@@ -5,13 +5,12 @@
 
 #include "engine/dsp/decibels.hpp"
 #include "engine/support/text.hpp"
+#include "server/clients/metering.hpp"
 #include "server/process/log.hpp"
 
 namespace bandsplit {
 namespace {
 
-/// As long as the slowest subscription waits, so that no peak is missed.
-constexpr std::chrono::seconds kOutputPeakMemory{11};
 /// Longer than any period, so that a reading always has some audio.
 constexpr std::chrono::milliseconds kShortestOutputReading{200};
 /// Readings that come closer together than this are merged.
@@ -41,7 +40,7 @@ void OutputWatch::review(OutputLevels levels, Instant now) {
     if (!readings_.empty() && now - readings_.back().first < kOutputReadingStep)
         return takeExtremes(readings_.back().second, levels);
     readings_.emplace_back(now, std::move(levels));
-    while (now - readings_.front().first > kOutputPeakMemory) readings_.pop_front();
+    while (now - readings_.front().first > kPeakMemory) readings_.pop_front();
 }
 
 OutputLevels OutputWatch::since(Instant time) const {

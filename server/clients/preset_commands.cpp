@@ -51,8 +51,7 @@ void keepPreset(Client& client, const Message& message, const std::string& name,
 /// Checks each line by itself. Whether they fit together depends on the settings that they are loaded onto.
 Script checkedUpload(const std::string& text, const std::string& source) {
     Script preset = parseScript(text, source);
-    if (!preset.timed.empty())
-        throw ScriptError(source, preset.timed.front().number, "a preset has no times; play it as a script");
+    checkIsPreset(preset);
     if (preset.untimed.empty()) throw std::invalid_argument("the text has no settings");
     for (const ScriptLine& line : preset.untimed) {
         if (isPattern(line.message.address)) continue;  // too slow to resolve by the thousand
@@ -81,8 +80,7 @@ void uploadPresetCommand(Client& client, const Message& message) {
     requireArguments(message, 2, 2);
     const std::string name = textFrom(message.arguments[0]);
     PresetLibrary::checkSaveName(name);
-    const Blob* blob = std::get_if<Blob>(&message.arguments[1]);
-    const std::string text = blob != nullptr ? std::string(blob->begin(), blob->end()) : textFrom(message.arguments[1]);
+    const std::string text = textOrBlobFrom(message.arguments[1]);
     if (text.size() > kMaxUploadedPresetBytes) throw std::invalid_argument("a preset has up to 1 MiB");
     try {
         keepPreset(client, message, name, text, checkedUpload(text, "preset " + name));

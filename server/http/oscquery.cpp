@@ -1,9 +1,9 @@
 #include "server/http/oscquery.hpp"
+#include "engine/support/text.hpp"
 #include "protocol/parameters/arguments.hpp"
 
 #include <algorithm>
 #include <array>
-#include <charconv>
 #include <map>
 #include <nlohmann/json.hpp>
 #include <sstream>
@@ -65,19 +65,11 @@ std::string typeTags(const Parameter& parameter, std::size_t values) {
     return commandTags(parameter.usage);
 }
 
-/// Numbers travel as floats, so 0.1 is shown as that and not as 0.10000000149.
-double asShortFloat(double value) {
-    std::array<char, 32> text{};
-    const char* end = std::to_chars(text.data(), text.data() + text.size(), static_cast<float>(value)).ptr;
-    std::from_chars(text.data(), end, value);
-    return value;
-}
-
 QueryJson valuesAsJson(const Parameter& parameter, const Arguments& values) {
     QueryJson list = QueryJson::array();
     for (const Argument& value : values) {
         if (const auto* number = std::get_if<double>(&value)) {
-            list.push_back(asShortFloat(*number));
+            list.push_back(shortestNumber(*number));
         } else if (const auto* integer = std::get_if<std::int32_t>(&value)) {
             list.push_back(parameter.type == Type::toggle ? QueryJson(*integer != 0) : QueryJson(*integer));
         } else {
@@ -98,7 +90,7 @@ QueryJson rangeAsJson(const Parameter& parameter) {
     if (parameter.type == Type::integer || parameter.type == Type::integers) {
         return {{"MIN", static_cast<int>(parameter.lowest)}, {"MAX", static_cast<int>(parameter.highest)}};
     }
-    return {{"MIN", asShortFloat(parameter.lowest)}, {"MAX", asShortFloat(parameter.highest)}};
+    return {{"MIN", shortestNumber(parameter.lowest)}, {"MAX", shortestNumber(parameter.highest)}};
 }
 
 QueryJson describeTarget(const QuerySource& source, const Target& target, const std::string& address) {

@@ -22,7 +22,7 @@ Settings loaded(const Imported& imported, const Settings& before = {}) {
 }
 
 double askedDb(const Settings& settings, std::size_t channel, double hz) {
-    return amplitudeToDb(askedMagnitude(settings, {}, channel, hz));
+    return amplitudeToDb(askedMagnitudes(settings, {}, channel, {&hz, 1}).front());
 }
 
 TEST(ImportedPreset, ReplacesFiltersCurvesAndPreampAndLeavesTheRest) {

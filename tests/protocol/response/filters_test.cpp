@@ -181,8 +181,9 @@ TEST(Filters, BandsFiltersCurvesAndThePreampMultiplyOnEachChannel) {
                 if (channel == 1) expectedDb += shelf.formulaDb(hz);
                 if (channel == 2) expectedDb += std::clamp(2 * std::log2(hz / 2000), -2.0, 2.0);
                 EXPECT_NEAR(gainDbAt(taps[channel], hz), expectedDb, 0.03) << phase << channel << " " << hz;
-                EXPECT_NEAR(20 * std::log10(askedMagnitude(settingsFrom(phase + sound), {}, channel, hz)), expectedDb,
-                            0.01);
+                EXPECT_NEAR(
+                    20 * std::log10(askedMagnitudes(settingsFrom(phase + sound), {}, channel, {&hz, 1}).front()),
+                    expectedDb, 0.01);
                 const std::complex<double> heard = HeardResponse(settingsFrom(phase + sound), {}, channel).at(hz);
                 EXPECT_LT(std::abs(heard - transformAt(taps[channel], hz, 48000, latencyOf(phase))), 1e-4);
             }

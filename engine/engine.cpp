@@ -44,7 +44,7 @@ void Engine::submit(const Score& score, const std::function<bool()>& isOutdated)
     };
     const auto goesOn = [&](const Schedule& soFar) {
         publish(soFar);
-        // The present alone would leave a ramp without its next piece.
+        // Design at least the next two cues, or a flood of scores would keep a ramp from moving.
         return soFar.entries.size() < 3 || !isOutdated();
     };
     publish(isOutdated ? state_->planner.schedule(score, goesOn) : state_->planner.schedule(score));

@@ -62,7 +62,7 @@ void ResolutionWarning::checkBands(const Settings& settings) {
 
     std::vector<UnresolvedBand> missed = unresolvedBands(settings, rateHz_);
     std::erase_if(missed, [&](const UnresolvedBand& each) { return !isMissed(each.band); });
-    // A band that is merely next to the one that was set is the lesser news.
+    // Name a band that was set, in preference to one that only lies next to it.
     const auto named = std::ranges::find_if(missed, [&](const UnresolvedBand& each) { return gains[each.band] != 1; });
     const std::size_t band = named != missed.end() ? named->band : first;
     const bool hasCure = std::ranges::count(missed, 0, &UnresolvedBand::neededTaps) == 0;

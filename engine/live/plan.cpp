@@ -73,7 +73,7 @@ bool Plan::hasStructureOf(const Plan& other) const {
 bool Plan::soundsLike(const Plan& other) const {
     const Settings& a = *settings;
     const Settings& b = *other.settings;
-    // The gains hold all else, but for what the bypass passes by and what only the gate hears.
+    // The gains include mute, solo and the master gain. The master mute also silences the bypass, so it counts too.
     if (!hasStructureOf(other) || gains != other.gains || a.bypass != b.bypass || a.rig != b.rig ||
         a.masterMute != b.masterMute)
         return false;

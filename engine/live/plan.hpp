@@ -51,13 +51,13 @@ struct Plan {
     std::vector<float> designedGains;        // in minimum and mixed phase: as `gains`, without the master section
 
     /// Each band's linear gain on the way to one output: 0 is the main one, and the splits follow. `gate` is empty if
-    /// the gate is off.
+    /// the gate is off. Only programs written for 0.1 call this.
     void outputGains(std::size_t output, std::span<const float> gate, std::span<float> result) const;
     /// Sets to 0 the gains of the bands that do not reach an output.
     void keepBandsOf(std::size_t output, std::span<float> bandGains) const;
     /// Whether it plays what a gate removes while there is none, which is silence.
     bool listensToNoGate() const { return settings->gate.listen && !settings->gate.enable; }
-    /// Whether going from one to the other cannot be heard, as with a new fade time.
+    /// Whether going from one to the other cannot be heard, as with a new fade time. Also only for 0.1.
     bool soundsLike(const Plan& other) const;
     /// Whether the two differ in values alone, so that one voice can go from one to the other.
     bool hasStructureOf(const Plan& other) const;

@@ -61,7 +61,7 @@ void startRamp(ControlState& state, const Arguments& arguments, const ChangeCont
     const bool shapesResponse = ramps.front().target.parameter->isOptional && ramps.front().isInPieces();
     state.ramps.add(std::move(ramps), {state.settings, context.format});
     if (!shapesResponse) return;
-    // No piece of it is checked when its time comes.
+    // The steps of a filter's ramp are not checked as they play, so check now where it ends.
     ControlState arrived = state;
     arrived.ramps.movePiecesTo(kForever, {arrived.settings, context.format});
     context.checkLimits ? context.checkLimits(arrived.settings) : checkSettings(arrived.settings);

@@ -29,7 +29,7 @@ constexpr double kMinimumPhaseTapNs = 35;
 constexpr double kMixedPhaseTapNs = 70;
 constexpr double kCausalSplitTapNs = 30;
 
-/// The whole move as a change of gain that would be as easy to hear.
+/// The size of the whole ramp, in dB of a gain change that would be as easy to hear.
 double sizeDb(const Ramps::Ramp& ramp) {
     constexpr double octaveDb = 32;
     constexpr double rangeDb = 60;

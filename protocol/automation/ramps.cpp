@@ -27,7 +27,7 @@ auto keyOfRamp(const Ramps::Ramp& ramp) { return numberKey(ramp.target); }
 
 bool isFader(const Target& target) { return !target.parameter->scaleOf.empty(); }
 
-/// What `last` is compared with.
+/// The present value, in the form in which Ramp::last holds it.
 double storedNumber(const Target& target, Subject<const Settings> subject) {
     const std::optional<ValueKind> kind = target.parameter->value;
     return kind ? valueIn(subject.settings, *kind, target.index) : numberAt(target, subject);
@@ -144,7 +144,7 @@ void Ramps::followDesignedGains(const Settings& settings, Frame frame) {
         if (!changesForm(ramp)) continue;
         ramp.isDesignedGain = !ramp.isDesignedGain;
         if (ramp.isDesignedGain || frame <= ramp.start) continue;
-        // The engine would run it from its start.
+        // The engine would run a ramp that is under way from its start again.
         ramp.from = ramp.valueAt(frame);
         ramp.smooth = false;
         ramp.start = frame;

@@ -9,10 +9,10 @@
 namespace bandsplit {
 namespace {
 
-/// More would take long to rehearse, and the lines for what has changed are then likely fewer.
+/// More messages would take long to try out, and writing what they changed is then likely shorter.
 constexpr std::size_t kMaxRehearsedMessages = 8;
 
-/// As the script has them. It never learns: it is given the profile instead.
+/// The settings as a script would have them. A script does not learn the noise, but is given the profile.
 Settings asInScript(Settings settings, const Settings& opening) {
     settings.taps = opening.taps;
     settings.hop = opening.hop;

@@ -59,7 +59,7 @@ void setTargets(ControlState& state, const std::vector<Target>& targets, const A
     }
     if (state.settings.bands.size() != bands && targets.front().parameter->role != Role::automation)
         ranges.keepIn(state.settings);
-    // A preset or a script has done so in its own line.
+    // If a preset or a script switched learning, the line that did so has already been through here.
     if (wasLearning != state.settings.gate.learning && targets.front().parameter->role != Role::automation)
         followLearning(state, context);
     if (state.settings.bands.size() != bands) state.ramps.dropBandRamps();

@@ -20,7 +20,7 @@ constexpr double kForecastShareOfBudget = 0.4;
 
 }  // namespace
 
-/// It owns all that its context refers to.
+/// It has copies of all that its context refers to, so the other thread shares nothing.
 struct SlowChange::Work {
     std::vector<Message> messages;
     Sender sender;

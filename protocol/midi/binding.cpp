@@ -113,7 +113,7 @@ MidiScale midiScaleFor(const MidiBinding& binding, const MidiOptions& options) {
         scale.high = numberFrom(checkArguments(row, {options.range[1]})[0]);
         if (scale.law == MidiScale::Law::fader) scale.law = MidiScale::Law::linear;
     }
-    // Or a key would throw a gain from silence to +24 dB.
+    // Without this, one press of a key would throw a gain from silence to +24 dB.
     requireOfBinding(
         !binding.isButton() || !options.range.empty() || row.type == Type::toggle || row.type == Type::text,
         "a button on a number needs 'range OFF ON'");

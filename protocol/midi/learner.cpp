@@ -8,7 +8,7 @@
 namespace bandsplit {
 namespace {
 
-/// A run that is forgotten must not take a fader in the middle of a show.
+/// Learning gives up after this long, or it could bind a fader in the middle of a show.
 constexpr double kLongestMidiLearningSeconds = 60;
 constexpr double kOtherHalfWaitSeconds = 0.05;
 /// From here up, controllers are commands such as "all notes off".

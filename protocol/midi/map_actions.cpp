@@ -45,7 +45,7 @@ void unmapMidi(ControlState& state, const Arguments& arguments, const ChangeCont
         isUnwanted = [control](const MidiBinding& binding) { return binding.control.sharesMessagesWith(control); };
     }
     if (!words.empty()) throw std::invalid_argument("takes one control or address, but got more");
-    // A file is read again at each start, when it has already done its work.
+    // A file may unmap what is not mapped, since it is read again at each start.
     if (!state.midiMap.unbind(isUnwanted) && isMappedByClient(context) && what != "all")
         throw std::invalid_argument("nothing is bound to " + what);
 }

@@ -35,7 +35,7 @@ enum class Role {
     host,        // the daemon: status, meters, subscriptions and saving presets
 };
 
-/// How many there are of all that is numbered in an address.
+/// How many bands, splits and channels there are, and so which numbers an address may have.
 struct Counts {
     std::size_t bands = kMaxBands;
     std::size_t splits = kMaxSplits;
@@ -96,7 +96,7 @@ struct Parameter {
     /// Whether a new number of bands gives its numbers another meaning.
     bool countsBands() const { return isPerBand() || isPerChannelAndBand(); }
     bool isNumbered() const { return address.find_first_of("NSC") != std::string_view::npos; }
-    /// Its addresses have a Target::index under this, and exists() says which of those there are.
+    /// The row's targets have an index below this. Under /channel/C/band/N/ not all of them exist().
     std::size_t instances(const Counts& counts) const {
         if (isPerBand()) return counts.bands - (betweenBands ? 1 : 0);
         if (isPerChannelAndBand()) return counts.channels * kMaxBands;

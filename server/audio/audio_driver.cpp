@@ -18,7 +18,7 @@ namespace {
 using std::chrono::milliseconds;
 
 constexpr milliseconds kJoinRetry{250};
-/// Each try that gets in disturbs the server's other clients.
+/// Tries are far apart, since each one that joins disturbs the server's other clients.
 constexpr milliseconds kRefusedJoinRetry{1500};
 constexpr milliseconds kIdleStep{10};
 constexpr milliseconds kGraphReview{200};

@@ -65,7 +65,8 @@ JackPorts::Buffers JackPorts::buffersOnAudioThread(jack_nframes_t frames) {
         const bool wanted = outputIsWanted_[first / channels].load(std::memory_order_relaxed);
         if (!wanted && outputBuffers_[first] == nullptr) continue;
         for (std::size_t port = first; port < first + channels; ++port) {
-            if (!wanted) std::fill_n(buffer(outputs_[port]), frames, 0.0F);  // or a later connection would hear a loop
+            // The buffer would otherwise repeat its last period to whoever connects next.
+            if (!wanted) std::fill_n(buffer(outputs_[port]), frames, 0.0F);
             outputBuffers_[port] = wanted ? buffer(outputs_[port]) : nullptr;
         }
     }

@@ -43,7 +43,7 @@ Handling handlingOf(const Message& message) {
     if (parameter != nullptr && parameter->isAction()) {
         return parameter->role == Role::host ? Handling::command : Handling::change;
     }
-    // TouchOSC reports each touch at .../z. Answering a reply could set two daemons off for ever.
+    // TouchOSC reports each touch at .../z. And two daemons that answered each other's replies would never stop.
     const std::string& address = message.address;
     if (address.ends_with("/z") || address == "/error" || address == "/pong" || address == "/synced") {
         return Handling::ignore;

@@ -28,7 +28,7 @@ void applyImport(Client& client, const std::string& address, const std::shared_p
     Controller& controller = client.dispatcher->controller;
     client.dispatcher->catchUp();
     std::shared_ptr<SlowChange> slow;
-    // As nobody's change, so that this client's subscriptions tell it the new values too.
+    // With no sender, since a sender gets no echo and this client does not know the new values.
     asPartOfImport(*imported, [&] { slow = controller.apply(std::move(imported->messages), 0); });
     if (!slow) return answer();
     client.workOut(

@@ -59,7 +59,7 @@ void Metering::update(TappedAudio audio, const std::shared_ptr<const Settings>& 
         Track& track = tracks_[i];
         const bool active = now < track.wantedUntil;
         if (std::exchange(track.active, active) != active) track.restart();
-        // Reading is the costly part, so a thread that is behind reads less often.
+        // Making a reading is the costly part, so a meter thread that is behind makes fewer.
         const bool read = active && now - track.lastOrdered >= track.interval * (0.75 + 0.25 * queued);
         if (read) track.lastOrdered = now;
         orders[i] = {active, read, track.run};

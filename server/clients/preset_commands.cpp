@@ -26,7 +26,7 @@ void awaitDisk(Client& client, const Message& message, const std::shared_future<
     });
 }
 
-/// As it was saved.
+/// The name in the letter case in which it was saved. Throws for a built-in preset, or one that is missing.
 std::string savedNameOf(const std::string& name, const PresetLibrary& presets) {
     if (PresetLibrary::isBuiltIn(name))
         throw std::invalid_argument(lowerCase(name) + " is a built-in preset, and stays as it is");

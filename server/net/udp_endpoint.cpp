@@ -16,7 +16,7 @@
 namespace bandsplit {
 namespace {
 
-/// Senders that are remembered. Past it, the one that loses least is forgotten.
+/// How many senders are remembered. Past that, the one with the least to lose is forgotten.
 constexpr std::size_t kMaxUdpSenders = 256;
 constexpr std::chrono::microseconds kUdpTurn{500};
 /// A receiver's socket holds about 250 small datagrams, so thousands of values are paced.
@@ -74,7 +74,7 @@ public:
         return queue_.empty();
     }
 
-    /// The least is forgotten first.
+    /// The sender of the least worth is forgotten first.
     auto worth() const {
         return std::tuple(pinned, client.isSubscribed() && !dropped, hasReplyPort_, client.owesReplies(), lastHeard);
     }

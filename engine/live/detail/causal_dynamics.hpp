@@ -56,7 +56,7 @@ private:
         Channel(const CausalShape& shape, std::size_t halfTaps);
 
         std::array<CausalFilter, 2> ownFilters;
-        // The hop leads from one to the other. They may be those of channel 0.
+        // The hop cross-fades from `last` to `next`. They may be those of channel 0.
         const CausalFilter* last = nullptr;
         const CausalFilter* next = nullptr;
         std::size_t turn = 0;  // which Progress of its ports `next` has

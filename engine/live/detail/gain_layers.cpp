@@ -13,7 +13,7 @@ constexpr double kLoneLingerSeconds = 0.1;
 constexpr double kLongestLayerSeconds = 0.35;
 /// A gain that falls further than this within one plan has its error counted against this much.
 constexpr float kMinShareOfPeak = 0.03F;
-/// What a third of a dB leaves.
+/// The error of a straight line across a third of a dB.
 constexpr double kMaxRampRipple = 1.9e-4;
 
 float gainOf(const VoiceValues& values, std::size_t band, Frame frame) {
@@ -88,7 +88,7 @@ void GainLayers::update(const VoiceValues& values, const Block& block) {
 }
 
 void GainLayers::chooseLoneBands(const VoiceValues& values, const Block& block) {
-    // Among many that move, those that fade are the ones in somebody's hand.
+    // If many bands move, prefer those that fade to those that ramp: a fade is a fader that someone is dragging.
     const auto fades = [&](std::size_t band) { return isFading(values.gain(band), block.start); };
     const bool allAreLone = moving_.size() <= kMaxLoneBands;
     const bool fadingAreLone = static_cast<std::size_t>(std::ranges::count_if(moving_, fades)) <= kMaxLoneBands;

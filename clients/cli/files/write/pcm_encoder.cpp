@@ -12,7 +12,7 @@ public:
     PcmEncoder(PendingFile& file, AudioFormat format)
         : file_(file), format_(std::move(format)), packing_(packingOf(format_)) {
         const bool isGuess = !format_.framesAreExact;
-        // A stream's header may be its last word. Elsewhere a good guess saves moving the audio for RF64.
+        // A stream's header cannot be corrected later. Elsewhere a good guess saves moving the audio for RF64.
         if (!isGuess || file.draftDescriptor() >= 0 || format_.container != Container::wav) {
             statedFrames_ = isGuess && format_.container == Container::aiff ? 0 : format_.frames;
         }

@@ -186,7 +186,7 @@ private:
             std::optional<Script> preset;
             logFailedChange([&] {
                 after = store.withSavedPresets(before);
-                if (!options_.preset.empty()) preset = findPresetOrFile(options_.preset, after);
+                if (!options_.preset.empty()) preset = presetOfFlag(options_.preset, after);
             });
             boost::asio::post(io_, std::bind_front(&Daemon::finishReload, this, before, after, std::move(preset)));
         });

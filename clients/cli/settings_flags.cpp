@@ -1,5 +1,6 @@
 #include "clients/cli/settings_flags.hpp"
 
+#include "clients/cli/files/progress.hpp"
 #include "engine/support/text.hpp"
 #include "protocol/presets/saved_presets.hpp"
 #include "protocol/presets/startup.hpp"
@@ -13,7 +14,8 @@ std::vector<Option> SettingsFlags::addedTo(std::vector<Option> others) {
 }
 
 Settings SettingsFlags::settings(const StreamFormat& format) const {
-    return settingsFromFlags({}, preset, setLines, format, offlinePresets());
+    return settingsFromFlags({}, findPresetOrFile(preset, offlinePresets(), printWarning), setLines, format,
+                             offlinePresets());
 }
 
 const PresetLibrary& offlinePresets() {
@@ -23,6 +25,13 @@ const PresetLibrary& offlinePresets() {
         return library;
     }();
     return presets;
+}
+
+std::optional<Script> scriptOfFlag(const std::string& path) {
+    if (path.empty()) return std::nullopt;
+    Script script = readScriptFile(path);
+    if (script.empty()) printWarning(whyItDoesNothing(script));
+    return script;
 }
 
 double checkRate(double rateHz) {

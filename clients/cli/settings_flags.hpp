@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -22,6 +23,9 @@ struct SettingsFlags {
 
 /// The built-in presets, and those that a daemon of the default name has saved in the default state folder.
 const PresetLibrary& offlinePresets();
+
+/// What `--script` names, with a warning if it is empty. Nothing without a path. Throws std::runtime_error.
+std::optional<Script> scriptOfFlag(const std::string& path);
 
 /// The rate, if the engine can work at it. Else throws std::runtime_error.
 double checkRate(double rateHz);

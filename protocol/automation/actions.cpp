@@ -115,6 +115,8 @@ void loadPreset(ControlState& state, const Arguments& arguments, const ChangeCon
     const std::string name = nameFrom(arguments);
     const auto preset = context.presets.find(name);
     if (!preset) throw std::invalid_argument(context.presets.whyMissing(name));
+    // Only a client is refused: an empty preset must not keep a script or the daemon from starting.
+    if (preset->empty() && context.isFromClient()) throw std::invalid_argument(whyItDoesNothing(*preset));
     if (context.presetDepth > kDeepestPreset) throw std::invalid_argument("presets load each other too deeply");
     applyPreset(state, *preset, context);
     state.preset = std::make_shared<const CurrentPreset>(CurrentPreset{context.presets.nameOf(name), state.settings});
@@ -188,9 +190,7 @@ void runAction(ControlState& state, const Parameter& parameter, const Arguments&
         {"/midi/map", mapMidi},
         {"/midi/unmap", unmapMidi},
     };
-    const bool fromFile =
-        context.source == ChangeContext::Source::script || context.source == ChangeContext::Source::preset;
-    if (fromFile && parameter.address.starts_with("/script/"))
+    if (!context.isFromClient() && parameter.address.starts_with("/script/"))
         throw std::invalid_argument("only a client can control scripts");
     actions.at(parameter.address)(state, arguments, context);
 }

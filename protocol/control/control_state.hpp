@@ -70,6 +70,8 @@ struct ChangeContext {
     std::function<void(const Settings&)> checkLimits;
     int presetDepth = 0;
     bool isRecall = false;
+
+    bool isFromClient() const { return source == Source::client || source == Source::timedClient; }
 };
 
 /// What a message to this address or pattern would set. Throws Refusal or std::invalid_argument if that is nothing.

@@ -5,13 +5,6 @@
 #include "protocol/osc/pattern.hpp"
 
 namespace bandsplit {
-namespace {
-
-bool isMappedByClient(const ChangeContext& context) {
-    return context.source == ChangeContext::Source::client || context.source == ChangeContext::Source::timedClient;
-}
-
-}  // namespace
 
 void checkMidiTargetExists(const MidiBinding& binding, const StreamFormat& format, const PresetLibrary& presets) {
     if (const std::string name = binding.presetName(); !name.empty() && !presets.find(name))
@@ -25,7 +18,7 @@ void checkMidiTargetExists(const MidiBinding& binding, const StreamFormat& forma
 
 void mapMidi(ControlState& state, const Arguments& arguments, const ChangeContext& context) {
     MidiBinding binding = parseMidiBinding(arguments);
-    if (isMappedByClient(context)) checkMidiTargetExists(binding, context.format, context.presets);
+    if (context.isFromClient()) checkMidiTargetExists(binding, context.format, context.presets);
     state.midiMap.bind(std::move(binding));
 }
 
@@ -46,7 +39,7 @@ void unmapMidi(ControlState& state, const Arguments& arguments, const ChangeCont
     }
     if (!words.empty()) throw std::invalid_argument("takes one control or address, but got more");
     // A file may unmap what is not mapped, since it is read again at each start.
-    if (!state.midiMap.unbind(isUnwanted) && isMappedByClient(context) && what != "all")
+    if (!state.midiMap.unbind(isUnwanted) && context.isFromClient() && what != "all")
         throw std::invalid_argument("nothing is bound to " + what);
 }
 

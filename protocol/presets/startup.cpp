@@ -12,19 +12,18 @@ Settings settingsFromPreset(const Script& preset, const StreamFormat& format, co
     return settingsFromFlags({}, preset, {}, format, presets, midiMap);
 }
 
-Script findPresetOrFile(const std::string& nameOrPath, const PresetLibrary& presets) {
-    if (const auto preset = presets.find(nameOrPath)) return *preset;
+Script findPresetOrFile(const std::string& nameOrPath, const PresetLibrary& presets,
+                        const std::function<void(const std::string&)>& warn) {
+    if (nameOrPath.empty()) return {};
+    const std::shared_ptr<const Script> known = presets.find(nameOrPath);
     std::error_code ignored;
-    if (nameOrPath.find_first_of("/.") == std::string::npos && !std::filesystem::exists(nameOrPath, ignored)) {
+    if (!known && nameOrPath.find_first_of("/.") == std::string::npos &&
+        !std::filesystem::exists(nameOrPath, ignored)) {
         throw std::runtime_error(presets.whyMissing(nameOrPath) + "; nor is there a file of that name");
     }
-    return readScriptFile(nameOrPath);
-}
-
-Settings settingsFromFlags(Settings saved, const std::string& preset, const std::vector<std::string>& setLines,
-                           const StreamFormat& format, const PresetLibrary& presets, MidiMap* midiMap) {
-    const Script lines = preset.empty() ? Script() : findPresetOrFile(preset, presets);
-    return settingsFromFlags(std::move(saved), lines, setLines, format, presets, midiMap);
+    Script preset = known ? *known : readScriptFile(nameOrPath);
+    if (preset.empty()) warn(whyItDoesNothing(preset));
+    return preset;
 }
 
 Settings settingsFromFlags(Settings saved, const Script& preset, const std::vector<std::string>& setLines,

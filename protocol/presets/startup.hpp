@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <string>
 #include <vector>
 
@@ -15,13 +16,11 @@ namespace bandsplit {
 Settings settingsFromPreset(const Script& preset, const StreamFormat& format, const PresetLibrary& presets,
                             MidiMap* midiMap = nullptr);
 
-/// What `--preset NAME|FILE` names.
-Script findPresetOrFile(const std::string& nameOrPath, const PresetLibrary& presets);
+/// What `--preset NAME|FILE` names, or no lines for an empty name. `warn` is told if what it names is empty.
+Script findPresetOrFile(const std::string& nameOrPath, const PresetLibrary& presets,
+                        const std::function<void(const std::string&)>& warn);
 
-/// `saved`, then `--preset` unless it is empty, then each `--set`.
-Settings settingsFromFlags(Settings saved, const std::string& preset, const std::vector<std::string>& setLines,
-                           const StreamFormat& format, const PresetLibrary& presets, MidiMap* midiMap = nullptr);
-/// The same with a preset that has been read already, so that it waits for no disk.
+/// `saved`, then the lines of `--preset`, then each `--set`.
 Settings settingsFromFlags(Settings saved, const Script& preset, const std::vector<std::string>& setLines,
                            const StreamFormat& format, const PresetLibrary& presets, MidiMap* midiMap = nullptr);
 

@@ -49,7 +49,7 @@ Script parseScript(std::string_view bytes, std::string source) {
             ++number;
             const std::string_view row = trimmed(std::string_view(text).substr(start, end - start));
             if (row.starts_with('#')) {
-                if (script.untimed.empty() && script.timed.empty()) checkVersionLine(row);
+                if (script.empty()) checkVersionLine(row);
                 awaitsEnd = row == kSavedMark || (awaitsEnd && lowerCase(row) != kEndMark);
                 continue;
             }
@@ -75,6 +75,8 @@ Script parseScript(std::string_view bytes, std::string source) {
     }
     return script;
 }
+
+std::string whyItDoesNothing(const Script& script) { return script.source + " has no settings, so it changes nothing"; }
 
 void checkIsPreset(const Script& script) {
     if (!script.timed.empty())

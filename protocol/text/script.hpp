@@ -33,11 +33,16 @@ struct Script {
     std::string source;               // the name that errors give
     std::vector<ScriptLine> untimed;  // in the file's order
     std::vector<ScriptLine> timed;    // by time, then in the file's order
+
+    bool empty() const { return untimed.empty() && timed.empty(); }
 };
 
 /// Reads a file's bytes in any encoding. Checks the version and the syntax; the values are checked when it is applied.
 /// Throws ScriptError.
 Script parseScript(std::string_view bytes, std::string source);
+
+/// What to tell the user of an empty script.
+std::string whyItDoesNothing(const Script& script);
 
 /// Throws ScriptError if it has timed lines.
 void checkIsPreset(const Script& script);

@@ -51,12 +51,12 @@ Settings withFlags(const Settings& saved, const DaemonOptions& options, const Pr
     StreamFormat format = options.audio.format;
     // A wrong --default-preset is a mistake even while it is not used.
     MidiMap map;
-    const Settings byDefault = settingsFromFlags({}, options.defaultPreset, {}, format, presets, &map);
+    const Settings byDefault = settingsFromPreset(presetOfFlag(options.defaultPreset, presets), format, presets, &map);
     if (found == StateStore::Found::state) map = midiMap;
-    Settings settings = settingsFromFlags(found == StateStore::Found::state ? saved : byDefault, options.preset, {},
-                                          format, presets, &map);
+    Settings settings = settingsFromFlags(found == StateStore::Found::state ? saved : byDefault,
+                                          presetOfFlag(options.preset, presets), {}, format, presets, &map);
     if (found == StateStore::Found::unusableState && format.splits > 0) settings.masterMute = true;
-    settings = settingsFromFlags(std::move(settings), "", options.setLines, format, presets, &map);
+    settings = settingsFromFlags(std::move(settings), {}, options.setLines, format, presets, &map);
     try {
         checkLimits(settings, &saved, {format, 0, Pace::offline});
         format.rateHz = std::min(format.rateHz, kAssumedRateHz);
@@ -69,6 +69,10 @@ Settings withFlags(const Settings& saved, const DaemonOptions& options, const Pr
 }
 
 }  // namespace
+
+Script presetOfFlag(const std::string& nameOrPath, const PresetLibrary& presets) {
+    return findPresetOrFile(nameOrPath, presets, [](const std::string& text) { logLine(LogLevel::warning, text); });
+}
 
 std::string startingPresetName(const StateStore& store, const DaemonOptions& options, const PresetLibrary& presets) {
     const bool usesDefault = options.preset.empty() && store.found() != StateStore::Found::state;

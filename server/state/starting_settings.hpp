@@ -5,6 +5,9 @@
 
 namespace bandsplit {
 
+/// As findPresetOrFile(), with its warning in the log.
+Script presetOfFlag(const std::string& nameOrPath, const PresetLibrary& presets);
+
 /// The saved state or else --default-preset, then --preset and each --set. Throws std::runtime_error for a mistake in
 /// the flags. The saved state is never a reason to throw.
 Settings startingSettings(StateStore& store, const DaemonOptions& options, const PresetLibrary& presets,

@@ -127,6 +127,13 @@ def test_a_preset_that_was_saved_bypassed_or_muted_gets_a_warning(bandsplit, tmp
     assert bandsplit(*command, "--set", f"/master/{switch} 0").stderr == ""
 
 
+@pytest.mark.parametrize("flag", ["--preset", "--script"])
+@pytest.mark.parametrize("command, output", [("render", "out.wav"), ("split", "bands")])
+def test_a_file_with_no_settings_gets_a_warning(bandsplit, tmp_path, noise, command, output, flag):
+    (tmp_path / "blank.txt").write_text("# to come\n")
+    assert "blank.txt has no settings" in bandsplit(command, "in.wav", output, flag, "blank.txt").stderr
+
+
 def test_split_says_that_it_leaves_out_the_rig(bandsplit, noise):
     assert "limiter" in bandsplit("split", "in.wav", "bands", "--set", "/limiter/enable 1").stderr
     assert bandsplit("split", "in.wav", "bands", "--preset", "crossover").stderr == ""

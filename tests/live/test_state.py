@@ -99,6 +99,15 @@ def test_presets_are_saved_listed_and_loaded_across_restarts(make_daemon):
     assert daemon.osc.get_list("/bands/gains") == [0, 0, -6] + [0] * 7
 
 
+def test_an_empty_preset_says_that_it_changes_nothing(make_daemon):
+    daemon = make_daemon("--preset", "blank")
+    (daemon.state_dir / "presets").mkdir(parents=True)
+    (daemon.state_dir / "presets" / "blank.preset").touch()
+    with pytest.raises(Refused, match="blank has no settings"):
+        daemon.start().osc.set("/preset/recall", "blank")
+    assert "blank has no settings" in daemon.log
+
+
 def test_files_of_format_1_load(make_daemon):
     daemon = make_daemon()
     shutil.copytree(FIXTURES / "format-1", daemon.state_dir)

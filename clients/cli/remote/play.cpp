@@ -33,6 +33,7 @@ void exchangeForFile(DaemonConnection& daemon, const Message& message, const std
 void playScript(const PlayFlags& flags) {
     const std::string bytes = readWholeFile(flags.script);
     const Script script = parseScript(bytes, flags.script);
+    if (script.empty()) printWarning(whyItDoesNothing(script));
     const std::string text = decodeText(bytes);
     if (text.size() + 64 > kMaxStreamPacketBytes) {
         throw std::runtime_error(flags.script + " is larger than the " + std::to_string(kMaxStreamPacketBytes >> 20U) +

@@ -41,7 +41,7 @@ void checkRenderFlags(const RenderFlags& flags) {
 
 void runRender(RenderFlags& flags) {
     checkRenderFlags(flags);
-    if (!flags.scriptPath.empty()) flags.recipe.script = readScriptFile(flags.scriptPath);
+    flags.recipe.script = scriptOfFlag(flags.scriptPath);
     flags.recipe.findsNoise = flags.noisePath == "auto";
     if (!flags.noisePath.empty() && !flags.recipe.findsNoise) flags.recipe.noise = learnNoiseFile(flags.noisePath);
     if (!flags.outFolder.empty()) {

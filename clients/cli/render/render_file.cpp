@@ -29,14 +29,14 @@ struct RenderSpan {
 
 /// The preset, the noise, then each --set: so a threshold that is set by hand holds.
 Settings renderSettings(const RenderRecipe& recipe, AudioReader& reader, const StreamFormat& format) {
-    Settings settings = settingsFromFlags({}, recipe.settings.preset, {}, format, offlinePresets());
+    Settings settings = SettingsFlags{recipe.settings.preset, {}}.settings(format);
     const std::shared_ptr<const NoiseProfile> noise = recipe.findsNoise ? findNoiseIn(reader) : recipe.noise;
     if (noise) useNoiseProfile(settings, noise, format.rateHz);
     if (recipe.findsNoise && !noise) {
         printWarning(reader.name() + " has no stretch of noise alone, so /noise/adapt follows the noise instead");
-        settings = settingsFromFlags(settings, "", {"/noise/adapt 1"}, format, offlinePresets());
+        settings = settingsFromFlags(settings, {}, {"/noise/adapt 1"}, format, offlinePresets());
     }
-    Settings result = settingsFromFlags(settings, "", recipe.settings.setLines, format, offlinePresets());
+    Settings result = settingsFromFlags(settings, {}, recipe.settings.setLines, format, offlinePresets());
     const std::string preset = "the preset " + recipe.settings.preset;
     if (settings.bypass && result.bypass)
         printWarning(preset + " is bypassed, so the output is a plain copy; add --set '/master/bypass 0'");

@@ -191,7 +191,7 @@ void runSplit(const SplitFlags& flags) {
     const StreamFormat stream{checkRate(format.rateHz), 1, 0};
     const PresetLibrary& presets = offlinePresets();
     const Settings settings = flags.settings.settings(stream);
-    const auto script = flags.script.empty() ? std::nullopt : std::optional(readScriptFile(flags.script));
+    const std::optional<Script> script = scriptOfFlag(flags.script);
 
     const SplitSurvey survey = surveySplit(flags, {settings, script, stream, presets}, format);
     Manifest manifest{format, survey.plan, bandFileNames(survey.plan.streams.size()), SplitFingerprint().text()};

@@ -2,6 +2,7 @@
 
 import { SILENCE_DB } from "./controls/ballistics.js";
 import { bindDialogs, warn } from "./controls/dialogs.js";
+import { includeParts } from "./controls/parts.js";
 import { bindWidgets } from "./controls/widgets.js";
 import { bindGraph } from "./graph/graph.js";
 import { bindSpectrogram } from "./graph/spectrogram.js";
@@ -33,21 +34,28 @@ import { View } from "./view.js";
 /** @import {Message} from "./link/osc.js" */
 
 const SECTIONS = [
-    ...[bindDialogs, bindWidgets, bindPages, bindHeader, bindPresets, bindToolbar, bindInspector, bindFilterEditor],
-    ...[
-        bindCompressor,
-        bindCorrection,
-        bindLatency,
-        bindResolutionNotice,
-        bindMidi,
-        bindAutomation,
-        bindAlerts,
-        bindStatus,
-    ],
+    bindDialogs,
+    bindWidgets,
+    bindPages,
+    bindHeader,
+    bindPresets,
+    bindToolbar,
+    bindInspector,
+    bindFilterEditor,
+    bindCompressor,
+    bindCorrection,
+    bindLatency,
+    bindResolutionNotice,
+    bindMidi,
+    bindAutomation,
+    bindAlerts,
+    bindStatus,
 ];
 const LONGEST_FRAME_S = 0.25;
 
-/** That of the schema on which this page was built, once it is. */
+await includeParts();
+
+/** The edition of the schema that the page was built on. Empty until it is built. */
 let edition = "";
 let isOpen = false;
 /** @type {Subscriptions | undefined} */

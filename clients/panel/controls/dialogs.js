@@ -63,7 +63,7 @@ export function ask(question, attempt) {
     };
 }
 
-/** Wires the buttons that index.html marks with data-opens and data-closes. */
+/** Wires the buttons that the page marks with data-opens and data-closes. */
 export function bindDialogs() {
     for (const button of findAll("[data-closes]"))
         button.addEventListener("click", () => button.closest("dialog")?.close());

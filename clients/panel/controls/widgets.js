@@ -1,4 +1,4 @@
-// The controls that index.html declares by an attribute with their address, such as data-knob="/gate/floor".
+// The controls that the page declares by an attribute with their address, such as data-knob="/gate/floor".
 // In an address, {band} and {filter} stand for the selected ones.
 
 import { branchOf } from "../link/store.js";

@@ -9,7 +9,7 @@ import { INK } from "../graph/palette.js";
 
 /** @import {Panel} from "../view.js" */
 
-const FLOOR_DB = -60; // as on the scale in index.html
+const FLOOR_DB = -60; // as on the scale in parts/master.html
 
 /** @type {[db: number, colour: string][]} */
 const COLOURS = [

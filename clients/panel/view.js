@@ -1,5 +1,6 @@
 // What is chosen in this panel alone, and never sent.
 
+import { remember, remembered } from "./link/memory.js";
 import { channels } from "./link/rig.js";
 
 /** @import {Bands} from "./link/bands.js" */
@@ -15,8 +16,9 @@ import { channels } from "./link/rig.js";
 export const VIEW = "view";
 
 /** With more bands than this there is no room for handles, and the bands are drawn as a curve. */
-const MOST_BANDS_WITH_HANDLES = 48;
+const MAX_BANDS_WITH_HANDLES = 48;
 const GAIN_RANGES_DB = [6, 12, 24, 48];
+const KEPT_OVER_A_RELOAD = /** @type {const} */ (["page", "spectrogram", "plotsPhase", "gainRangeDb"]);
 
 /** The channels whose response is drawn: the chosen one first, and the first two if any has a sound of its own.
  * @param {Panel} panel */
@@ -52,6 +54,7 @@ export class View {
         this.#store = store;
         this.#bands = bands;
         this.#filters = filters;
+        Object.assign(this, remembered("view"));
     }
 
     /** The selected band. */
@@ -92,7 +95,7 @@ export class View {
     }
 
     get isDense() {
-        return this.#bands.count > MOST_BANDS_WITH_HANDLES;
+        return this.#bands.count > MAX_BANDS_WITH_HANDLES;
     }
 
     /** A noise reducer's bands overlap on purpose, and a long filter would spoil it. */
@@ -113,6 +116,8 @@ export class View {
     /** @param {Partial<View>} changes */
     update(changes) {
         Object.assign(this, changes);
+        if (KEPT_OVER_A_RELOAD.some((name) => name in changes))
+            remember("view", Object.fromEntries(KEPT_OVER_A_RELOAD.map((name) => [name, this[name]])));
         this.#store.receive({ address: VIEW, values: [] });
     }
 

@@ -60,6 +60,31 @@ def test_a_and_b_hold_two_sounds_and_leave_the_master(daemon, open_on_each_scree
     assert daemon.osc.get("/preset/edited") == 0
 
 
+def test_a_and_b_and_the_page_outlast_a_reload_and_a_restart_with_fewer_channels(start_daemon, open_panel):
+    daemon = start_daemon("--channels", 3, "--set", "/band/3/gain -5", "--set", "/channel/3/band/1/gain 2")
+    panel = open_panel(daemon)
+    panel.go_to("filters")
+    panel.press("#compare")
+    panel.expect("B", "getAttribute", "#compare", "data-side")
+    daemon.osc.set("/band/3/gain", 4)
+    panel.reload()
+    panel.expect("filters", "getAttribute", "body", "data-shows")
+    panel.expect("B", "getAttribute", "#compare", "data-side")
+    panel.press("#compare")
+    settle(daemon, "/band/3/gain", -5)
+    panel.expect("A", "getAttribute", "#compare", "data-side")
+
+    daemon.osc.set("/channel/3/band/1/gain", 0)
+    daemon.stop()
+    daemon.flags = ["--channels", "2", *daemon.flags[6:]]
+    daemon.start()
+    panel.reload()
+    panel("takeProblems")  # it has tried to connect meanwhile
+    panel.expect_text("Right", "#channel")
+    panel.press("#compare")
+    settle(daemon, "/band/3/gain", 4)
+
+
 def test_undo_leaves_what_others_have_changed(daemon, open_panel):
     panel, osc = open_panel(daemon), daemon.osc
     panel.drag(panel.at(1000, 0), panel.at(1000, -9))

@@ -52,7 +52,7 @@ def test_only_a_handle_a_cap_or_drawing_moves_a_band(daemon, open_panel):
 def test_the_lock_holds_everything_and_outlasts_a_reload(daemon, open_panel):
     panel = open_panel(daemon, PHONE, **TOUCH)
     panel.press("#lock")
-    panel("evaluate", "location.reload()")
+    panel.reload()
     panel.press(MUTE)
     panel.expect_text("locked", "#toast")
     panel.swipe((panel.at(250, 0), panel.at(250, 6)))

@@ -1,6 +1,7 @@
 // Undo and redo of the edits made in this panel, and the two sides of an A/B comparison.
 
 import { BAND_LISTS, entryOf } from "./band-lists.js";
+import { remember, remembered } from "./memory.js";
 import { merged } from "./merge.js";
 import {
     NAME,
@@ -63,6 +64,8 @@ export class History {
     constructor(store, changed) {
         this.#store = store;
         this.#changed = changed;
+        const comparison = remembered("comparison");
+        if (comparison) [this.isOnB, this.#otherSide.sound] = [comparison.isOnB, new Map(comparison.otherSound)];
         store.aroundChange = (addresses, isFarReaching) =>
             isFarReaching || addresses.some((address) => FAR_REACHING.test(address))
                 ? this.#recordAll()
@@ -93,14 +96,25 @@ export class History {
     /** The other side starts as a copy of this one. Each has its own undo. */
     switchSides() {
         this.#inTurn(soundAddresses, async (present) => {
-            if (!(await this.#restore(present, this.#otherSide.sound ?? present))) return;
+            // The daemon may have restarted with fewer channels or splits.
+            const other = Array.from(this.#otherSide.sound ?? present).filter(([address]) => present.has(address));
+            if (!(await this.#restore(present, new Map(other)))) return;
             this.#side.sound = present;
             [this.#side, this.#otherSide, this.isOnB] = [this.#otherSide, this.#side, !this.isOnB];
+            this.#rememberComparison();
         });
     }
 
     copyToOtherSide() {
-        this.#inTurn(soundAddresses, async (sound) => void (this.#otherSide = { ...emptySide(), sound }));
+        this.#inTurn(soundAddresses, async (sound) => {
+            this.#otherSide = { ...emptySide(), sound };
+            this.#rememberComparison();
+        });
+    }
+
+    /** The daemon has the side that is playing, so only the other is kept. */
+    #rememberComparison() {
+        remember("comparison", { isOnB: this.isOnB, otherSound: Array.from(this.#otherSide.sound ?? []) });
     }
 
     /** @param {string[]} addresses */

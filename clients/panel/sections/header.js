@@ -4,19 +4,20 @@ import { tell } from "../controls/dialogs.js";
 import { find, findAll, findAs, showAttribute, showPressed, showText } from "../controls/dom.js";
 import { showPickingText, startPicking } from "../controls/picking.js";
 import { History } from "../link/history.js";
+import { remember, remembered } from "../link/memory.js";
 
 /** @import {Panel} from "../view.js" */
 
-const LOCK_KEY = "bandsplit-locked";
-
 /** @param {Panel} panel */
 function bindHistory({ store }) {
-    const history = new History(store, () => {
+    const show = () => {
         findAs(HTMLButtonElement, "#undo").disabled = !history.canUndo;
         for (const redo of findAll(".redo")) redo.toggleAttribute("disabled", !history.canRedo);
         showAttribute(find("#compare"), "data-side", history.isOnB ? "B" : "A");
         showText(find("#copy-side"), history.isOnB ? "Copy B to A" : "Copy A to B");
-    });
+    };
+    const history = new History(store, show);
+    show();
     find("#undo").onclick = () => history.undo();
     for (const redo of findAll(".redo")) redo.onclick = () => history.redo();
     find("#compare").onclick = () => history.switchSides();
@@ -36,15 +37,15 @@ function bindHistory({ store }) {
     });
 }
 
-/** It outlasts a reload, which a tablet does by itself after a sleep. @param {Panel} panel */
+/** @param {Panel} panel */
 function bindLock({ store }) {
     /** @param {boolean} isLocked */
     const lock = (isLocked) => {
         store.isLocked = isLocked;
-        sessionStorage.setItem(LOCK_KEY, isLocked ? "1" : "");
+        remember("locked", isLocked);
         showPressed(find("#lock"), isLocked);
     };
-    lock(Boolean(sessionStorage.getItem(LOCK_KEY)));
+    lock(Boolean(remembered("locked")));
     find("#lock").onclick = () => lock(!store.isLocked);
 }
 

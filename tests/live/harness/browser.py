@@ -54,6 +54,10 @@ class Panel:
         self._tab = browser.request(None, "open", f"http://127.0.0.1:{port}/", options | {"viewport": viewport})
         wait_until(lambda: bool(self("texts", ".strip") and self("isHidden", "#offline")), "the panel to come online")
 
+    def reload(self) -> None:
+        self("reload")
+        wait_until(lambda: bool(self("isHidden", "#offline")), "the panel to come online")
+
     def __call__(self, method: str, *arguments: object) -> Any:
         return self._browser.request(self._tab, method, *arguments)
 

@@ -63,6 +63,9 @@ const extras = {
         return tabs.push({ page, problems, sent, devTools: await page.context().newCDPSession(page) }) - 1;
     },
     close: ({ page }) => page.close(),
+    async reload({ page }) {
+        await page.reload();
+    },
     takeProblems: ({ problems }) => problems.splice(0),
     box: ({ page }, selector) => page.locator(selector).boundingBox(),
     texts: ({ page }, selector) => page.locator(selector).allTextContents(),

@@ -1,0 +1,21 @@
+// What outlasts a reload, which a tablet does by itself after a sleep. Each browser tab has its own.
+
+const PREFIX = "bandsplit-";
+
+/** Null if nothing was kept under that name. @param {string} name */
+export function remembered(name) {
+    try {
+        return JSON.parse(sessionStorage.getItem(PREFIX + name) ?? "null");
+    } catch {
+        return null;
+    }
+}
+
+/** @param {string} name @param {unknown} value */
+export function remember(name, value) {
+    try {
+        sessionStorage.setItem(PREFIX + name, JSON.stringify(value));
+    } catch {
+        // A browser may refuse to store anything, and the panel works without.
+    }
+}

@@ -2,12 +2,13 @@
 
 import pytest
 
-from harness import sine
-from harness.browser import SCREENS, TOUCH, settle
+from harness import noise, sine, wait_until
+from harness.browser import SCREENS, SETTLED, TOUCH, settle, share_of_width
 from test_control_thread import HEAVY, with_state
 
 PHONE = SCREENS["phone"][0]
 PAGES = ["bands", "filters", "gate", "compressor", "outputs"]
+OFF_COLOUR, THRESHOLD_COLOUR = [90, 100, 114], [255, 154, 92]
 MUTE = '[aria-label="Band 1 mute"]'
 
 
@@ -89,6 +90,40 @@ def test_every_tab_has_large_targets_and_shows_trouble(start_daemon, start_rig, 
         panel.press(f"{dialog} .primary")
     panel.press("#clipped")
     assert panel("isHidden", "#clipped") and panel("textContent", "#muted") == "Muted"
+
+
+def test_a_solo_and_a_denoiser_that_has_learned_nothing_show_on_other_pages(daemon, start_rig, open_panel):
+    rig, panel = start_rig(daemon, noise(peak=0.01)), open_panel(daemon, PHONE, **TOUCH)
+    panel.go_to("filters")
+    assert panel("texts", "#alerts > :not(#overload):visible") == []
+    daemon.osc.set("/band/9/solo", 1)
+    panel.expect("Solo: band 9", "textContent", "#soloed")
+    panel.press("#soloed")
+    settle(daemon, "/band/9/solo", 0)
+
+    panel.recall("denoise")
+    panel.expect("No noise learned yet", "textContent", "#noise-state")
+    panel.press("#noise-state")
+    panel.expect_text("press Learn", "#toast")
+    daemon.osc.set("/noise/learn", 1)
+    panel.expect("Learning the noise", "textContent", "#noise-state")
+    rig.take(48000, after=SETTLED)
+    panel.press("#noise-state")
+    settle(daemon, "/noise/learned", 1)
+    panel.expect([], "texts", "#alerts > :not(#overload):visible")
+
+
+def test_the_gates_page_is_grey_until_the_switch_above_it_is_on(daemon, open_panel):
+    panel = open_panel(daemon, PHONE, **TOUCH)
+
+    def has_ink(colour):
+        return any(pixel[1:] == colour for pixel in panel("ink", "#curves", share_of_width(1000), 250))
+
+    panel.go_to("gate")
+    wait_until(lambda: has_ink(OFF_COLOUR) and not has_ink(THRESHOLD_COLOUR), "a grey handle")
+    panel.press("#gate-on")
+    settle(daemon, "/gate/enable", 1)
+    wait_until(lambda: has_ink(THRESHOLD_COLOUR), "an orange handle")
 
 
 def test_an_overload_shows_its_advice(jack, make_daemon, open_panel):

@@ -33,8 +33,11 @@ export function bandHandle(axes, { bands, view }, band) {
 /** The bands that have a handle. @param {Panel} panel */
 export const handledBands = ({ bands, view }) => (view.isDense ? [view.band] : Array.from(bands.centres.keys()));
 
-/** @param {Panel} panel */
-const thresholdInk = ({ view }) => (view.page === "compressor" ? INK.compressor : INK.threshold);
+/** Grey while the page's gate or compressor is off. @param {Panel} panel */
+function thresholdInk({ store, view }) {
+    if (view.page === "compressor") return store.number("/comp/enable") ? INK.compressor : INK.off;
+    return store.number("/gate/enable") ? INK.threshold : INK.off;
+}
 
 /** @type {Drawing} */
 function drawColumns(pen, axes, { bands, view }) {

@@ -19,7 +19,7 @@ const SETTINGS = [
     "/filter/*/*",
     "/channel/*/{gains,curve}",
     "/{split,output}/*/{gain,mute,invert,delay,ceiling}",
-    "/noise/{learn,adapt,listen,learned}",
+    "/noise/{learn,adapt,listen,learned,advice}",
 ];
 const STATUS = [
     "/status/*",

@@ -189,6 +189,7 @@ def test_a_refused_layout_keeps_its_dialog_and_stays_text(daemon, open_panel):
     assert panel("texts", "#ask .refusal *") == []
     panel.type_over("#ask input", "erb:12")
     panel.expect("erb:12", "inputValue", '[data-menu="/layout/name"] select')
+    assert panel("textContent", '[data-menu="/layout/name"] option:checked') == "12 ERB bands"
     panel.expect(True, "isHidden", "#ask")
 
 

@@ -37,6 +37,19 @@ def test_a_crossover_is_set_moved_trimmed_and_limited(start_daemon, start_rig, o
     assert [daemon.osc.get(f"/split/2/{trim}") for trim in ("delay", "invert")] == pytest.approx([0.26, 1])
 
 
+def test_the_cards_rows_are_level_and_an_idle_ceiling_is_struck_out(start_daemon, open_panel):
+    daemon = start_daemon("--splits", 2, "--set", "/crossover/edges 300")
+    panel = open_panel(daemon)
+    panel.go_to("outputs")
+    for row in ("gain", "ceiling"):
+        fields = [f'[data-number="{branch}/{row}"]' for branch in ("/master", "/split/1", "/split/2")]
+        assert len({panel("box", field)["y"] for field in fields}) == 1, row
+    decoration = "getComputedStyle(document.querySelector('[data-number$=ceiling] input')).textDecorationLine"
+    assert panel("evaluate", decoration) == "line-through"
+    daemon.osc.set("/limiter/enable", 1)
+    panel.expect("none", "evaluate", decoration)
+
+
 def test_dividing_and_joining_keep_the_routing_by_band(start_daemon, open_panel):
     daemon = start_daemon("--splits", 3, "--set", "/layout/edges 250 2500")
     panel = open_panel(daemon)

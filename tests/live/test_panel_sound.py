@@ -137,11 +137,12 @@ def test_a_refused_phase_names_the_cure(start_daemon, open_panel):
 
 def test_a_band_is_compressed_from_its_handle(daemon, start_rig, open_on_each_screen):
     rig, panel = start_rig(daemon, sine(1000, -12)), open_on_each_screen(daemon)
-    panel.go_to("compressor", "compressor")
-    panel.press('[data-toggle="/comp/enable"]')
-    panel.move(*(panel.at(1000, dbfs + 70, range_db=70) for dbfs in (-20, -40)))
+    panel.go_to("compressor")
+    panel.press("#compressor-on")
+    panel.move(*(panel.at(1000, dbfs + 40, range_db=40) for dbfs in (-20, -40)))
     settle(daemon, "/band/6/comp/threshold", -40, within=0.8)
     panel.go_to("compressor", "band-compressor")
+    panel.expect("Band 6 · 1 kHz", "textContent", "#compressed-band")
     panel.type_over('[aria-label="Ratio value"]', "2")
     settle(daemon, "/band/6/comp/ratio", 2)
     assert level_db(rig.take(4800, after=2 * SETTLED)) == pytest.approx(-26, abs=0.7)
@@ -151,7 +152,7 @@ def test_a_band_is_compressed_from_its_handle(daemon, start_rig, open_on_each_sc
             (y for y, red, green, _ in panel("ink", "#levels", share_of_width(1300), 30) if red > green), default=0
         )
 
-    expected = panel.at(1000, 70 - 14, range_db=70)[1] - panel("box", "#graph")["y"]
+    expected = panel.at(1000, 40 - 14, range_db=40)[1] - panel("box", "#graph")["y"]
     wait_until(lambda: lowest_red_px() == pytest.approx(expected, abs=6), "the reduction in the graph")
     assert daemon.osc.get("/band/6/threshold") == -60
     panel.press("#compress-all")

@@ -126,6 +126,16 @@ def test_the_gates_page_is_grey_until_the_switch_above_it_is_on(daemon, open_pan
     wait_until(lambda: has_ink(THRESHOLD_COLOUR), "an orange handle")
 
 
+def test_a_tap_beside_a_dialog_closes_it_and_works_nothing_under_it(daemon, open_panel):
+    panel = open_panel(daemon, SCREENS["tablet"][0], **TOUCH)
+    panel.press("#show-view")
+    panel("touchscreen.tap", *panel.centre_of('[data-toggle="/master/bypass"]'))
+    panel.expect(True, "isHidden", "#view")
+    panel.press(MUTE)  # it arrives after anything that the tap has sent
+    settle(daemon, "/band/1/mute", 1)
+    assert daemon.osc.get("/master/bypass") == 0
+
+
 def test_an_overload_shows_its_advice(jack, make_daemon, open_panel):
     jack.start(period=64)
     panel = open_panel(with_state(make_daemon(env=jack.env), HEAVY), PHONE, **TOUCH)

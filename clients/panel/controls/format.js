@@ -18,6 +18,23 @@ const CHOICE_NAMES = {
     bqffb: "Bounded Q",
     flat: "Flat tops",
     smooth: "Smooth curve",
+    octave: "10 octaves",
+    "third-octave": "31 third-octaves",
+    bark: "25 Bark bands",
+    moorer4: "Moorer's 4 bands",
+    "blackman-harris": "Blackman-Harris",
+};
+
+/** Those that carry a number, as in erb:40. @type {Record<string, string>} */
+const NUMBERED_CHOICE_NAMES = {
+    fractional: "1/# octaves",
+    erb: "# ERB bands",
+    mel: "# mel bands",
+    uniform: "# equal bands",
+    "bounded-q": "# to an octave",
+    chebyshev: "Chebyshev # dB",
+    kaiser: "Kaiser # dB",
+    "rife-vincent": "Rife-Vincent #",
 };
 const NOTES = ["C", "C♯", "D", "D♯", "E", "F", "F♯", "G", "G♯", "A", "A♯", "B"];
 
@@ -49,11 +66,11 @@ export function shortHz(hz, digits = 3) {
     return rounded >= 1000 ? `${Number((rounded / 1000).toPrecision(digits))}k` : String(rounded);
 }
 
+/** 1.25k becomes 1.25 kHz. @param {string} short */
+export const withHz = (short) => (short.endsWith("k") ? `${short.slice(0, -1)} kHz` : `${short} Hz`);
+
 /** @param {number} hz */
-export function hzText(hz) {
-    const text = shortHz(hz, 4);
-    return text.endsWith("k") ? `${text.slice(0, -1)} kHz` : `${text} Hz`;
-}
+export const hzText = (hz) => withHz(shortHz(hz, 4));
 
 /** @param {number} value @param {Parameter} parameter */
 export function valueText(value, { unit, min, max }) {
@@ -66,7 +83,11 @@ export function valueText(value, { unit, min, max }) {
 }
 
 /** @param {string} choice */
-export const choiceText = (choice) => CHOICE_NAMES[choice] ?? choice.charAt(0).toUpperCase() + choice.slice(1);
+export function choiceText(choice) {
+    const [name, number] = choice.split(":");
+    const known = number ? NUMBERED_CHOICE_NAMES[name]?.replace("#", number) : CHOICE_NAMES[name];
+    return known ?? choice.charAt(0).toUpperCase() + choice.slice(1);
+}
 
 // ISO 266 rounds the exact centres of third-octave bands, ten to a decade, to these.
 const NOMINAL_CENTRES = [1, 1.25, 1.6, 2, 2.5, 3.15, 4, 5, 6.3, 8];

@@ -97,7 +97,7 @@ function menu(label, address, { store, schema }) {
     const select = findAs(HTMLSelectElement, "select", label);
     const show = () => {
         const names = new Set([...choices, store.text(address())].filter(Boolean));
-        const options = Array.from(names, (name) => [name, open ? name : choiceText(name)]);
+        const options = Array.from(names, (name) => [name, choiceText(name)]);
         showOptions(select, open ? [...options, ["", "Other…"]] : options, store.text(address()));
     };
     /** @param {string} text */

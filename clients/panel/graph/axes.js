@@ -11,6 +11,8 @@ export const LANE_PX = 22;
 const FREQUENCY_LABELS_PX = 22;
 const MARGIN_PX = 14;
 const SPECTRUM_FLOOR_DB = -96;
+// A compressor works on the programme, which lies far above the noise that a gate works on.
+const COMPRESSOR_FLOOR_DB = -80;
 const CROSSOVER_SCALE_DB = [-36, 12];
 
 /** @param {number} share of the width */
@@ -54,7 +56,8 @@ export class Axes {
         const [lowestDb, highestDb] =
             view.page === "outputs" ? CROSSOVER_SCALE_DB : [-view.gainRangeDb, view.gainRangeDb];
         this.gain = new Scale(lowestDb, highestDb, top, bottom);
-        this.level = new Scale(editsGain ? SPECTRUM_FLOOR_DB : bands.parameter("threshold").min, 0, top, bottom);
+        const lowestThresholdDb = view.page === "compressor" ? COMPRESSOR_FLOOR_DB : bands.parameter("threshold").min;
+        this.level = new Scale(editsGain ? SPECTRUM_FLOOR_DB : lowestThresholdDb, 0, top, bottom);
         /** The scale of what is being edited. */
         this.edited = editsGain ? this.gain : this.level;
     }

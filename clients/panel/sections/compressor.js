@@ -1,7 +1,7 @@
 // The heading of the selected band's compressor, and copying that to all bands.
 
 import { find, showText } from "../controls/dom.js";
-import { centreText } from "../controls/format.js";
+import { centreText, withHz } from "../controls/format.js";
 import { BAND_LISTS } from "../link/band-lists.js";
 import { VIEW } from "../view.js";
 
@@ -20,7 +20,10 @@ export function bindCompressor({ store, bands, view }) {
             })),
         );
     store.watch([BAND_LISTS["comp/ratio"], "/layout/centers", VIEW], () => {
-        showText(find("#compressed-band"), `Band ${view.band + 1} · ${centreText(bands.centres[view.band] ?? 0)}`);
+        showText(
+            find("#compressed-band"),
+            `Band ${view.band + 1} · ${withHz(centreText(bands.centres[view.band] ?? 0))}`,
+        );
         showText(
             find("#compressor-state"),
             bands.get("comp/ratio", view.band) === 1 ? "Raise the ratio to compress it" : "",

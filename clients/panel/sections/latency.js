@@ -63,10 +63,7 @@ export function bindLatency(panel) {
         for (const card of findAll("#phases [data-choice]"))
             showText(find("output", card), latencyText(panel, { phase: card.dataset.choice }));
         for (const line of findAll(".linearity")) showText(line, linearityText(panel));
-        showText(
-            find("#latency-samples"),
-            `Now ${store.number("/engine/latency")} samples, with the look-ahead and the limiter.`,
-        );
+        showText(find("#latency-samples"), `In all, the latency is now ${store.number("/engine/latency")} samples.`);
         find("#mixed-delay").hidden = phase !== "mixed";
     });
 }

@@ -21,6 +21,9 @@ function rangeText({ lowHz, highHz }) {
     return lowHz > 0 ? `${hzText(lowHz)} to ${hzText(highHz)}` : `Below ${hzText(highHz)}`;
 }
 
+/** It keeps the rows under it level with those of the other cards. */
+const emptyRow = () => Object.assign(document.createElement("div"), { className: "empty-row" });
+
 /**
  * @param {Panel} panel
  * @param {{name: string, branch: string, colour: string, lacks: string[], range: () => string,
@@ -33,7 +36,8 @@ function makeCard(panel, { name, branch, colour, lacks, range, peakDb, limitDb }
     showText(find("h3", element), name);
     for (const control of findAll("[data-number], [data-toggle]", element)) {
         const kind = control.dataset.number ? "number" : "toggle";
-        if (lacks.includes(control.dataset[kind] ?? "")) control.remove();
+        if (lacks.includes(control.dataset[kind] ?? ""))
+            control.replaceWith(...(kind === "number" ? [emptyRow()] : []));
         else control.dataset[kind] = `${branch}/${control.dataset[kind]}`;
     }
     bindWidgets(panel, element);
@@ -124,6 +128,9 @@ export function bindOutputs(panel) {
     /** @type {ReturnType<typeof makeCard>[]} */
     let cards = [];
     let builtFor = "";
+    store.watch(["/limiter/enable"], () =>
+        find("#outputs").classList.toggle("limiting", store.number("/limiter/enable") === 1),
+    );
     find("#crossover-edges").onclick = () => askForEdges(panel);
 
     store.watch(

@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 
 from harness import noise, sine, wait_until
+from harness.rig import BASS_BOOST
 
 
 @pytest.mark.parametrize("method, within_db", [("cqt", 0.3), ("bqffb", 6.5)])
@@ -64,7 +65,8 @@ def test_the_spectrum_is_computed_on_its_own_thread_and_only_while_someone_liste
     wait_until(lambda: not is_working(), "the analyzer to stop")
 
 
-def test_an_analyzer_that_falls_behind_drops_frames_and_no_audio(jack, daemon, start_rig):
+def test_an_analyzer_that_falls_behind_drops_frames_and_no_audio(jack, start_daemon, start_rig):
+    daemon = start_daemon(*BASS_BOOST)
     rig = start_rig(daemon, noise(), capacity=48000 * 200)
     daemon.osc.send("/subscribe", "/meter/*")
     daemon.osc.expect("/meter/spectrum")
@@ -74,7 +76,7 @@ def test_an_analyzer_that_falls_behind_drops_frames_and_no_audio(jack, daemon, s
     jack.run("jack_freewheel", "y")
     rig.wait_for(start + 48000 * 30)
     jack.run("jack_freewheel", "n")
-    assert rig.delay_error_db(daemon.osc.get("/engine/latency"), start, start + 48000 * 30) < -120
+    rig.assert_delay_with_bass_boost(daemon.osc.get("/engine/latency"), start, start + 48000 * 30)
     daemon.osc.sync()
     assert np.isfinite(daemon.osc.expect("/meter/spectrum")).all()
 

@@ -9,6 +9,7 @@ import liblo
 import pytest
 
 from harness import Message, OscClient, Refused, bundle, encode, free_port, noise, wait_until
+from harness.rig import BASS_BOOST
 
 TRANSPORTS = ["udp", "tcp", "slip", "double-slip"]
 
@@ -75,8 +76,10 @@ def test_all_that_came_before_a_close_is_applied(idle_daemon):
 
 
 @pytest.mark.parametrize("transport", ["udp", "tcp"])
-def test_a_bad_message_gets_a_reason_and_changes_nothing(daemon, start_rig, transport):
+def test_a_bad_message_gets_a_reason_and_changes_nothing(start_daemon, start_rig, transport):
+    daemon = start_daemon(*BASS_BOOST)
     rig = start_rig(daemon, noise())
+    rig.wait_for(2 * 9600)  # the check weighs the middle of its span most
     client = daemon.client(transport)
     before = all_settings(daemon.osc)
     for packet, address, reason in [
@@ -99,7 +102,7 @@ def test_a_bad_message_gets_a_reason_and_changes_nothing(daemon, start_rig, tran
         (error,) = client.sync()
         assert error.address == "/error" and address in (None, error.arguments[0]) and reason in error.arguments[1]
     assert all_settings(daemon.osc) == before
-    assert rig.delay_error_db(4351, 9600, rig.frames + 9600) < -120
+    rig.assert_delay_with_bass_boost(4351, 9600, rig.frames + 9600)
 
 
 def test_liblo_subscribes_on_a_reply_port(idle_daemon):

@@ -7,6 +7,7 @@
 #include "clients/cli/resolution_warning.hpp"
 #include "engine/dsp/decibels.hpp"
 #include "engine/support/text.hpp"
+#include "protocol/parameters/arguments.hpp"
 #include "protocol/parameters/parameter.hpp"
 
 namespace bandsplit {

@@ -31,9 +31,9 @@ constexpr std::chrono::seconds kHttpPatience{10};
 constexpr std::chrono::seconds kWebSocketPatience{60};
 
 /// An OSC client: one packet in each binary frame, and OSCQuery's commands in text frames.
-class WebSocketClient final : public Peer, public std::enable_shared_from_this<WebSocketClient> {
+class WebSocketPeer final : public Peer, public std::enable_shared_from_this<WebSocketPeer> {
 public:
-    WebSocketClient(HttpSocket socket, ConnectionLimit::Slot slot, std::string peer, Dispatcher& dispatcher)
+    WebSocketPeer(HttpSocket socket, ConnectionLimit::Slot slot, std::string peer, Dispatcher& dispatcher)
         : stream_(std::move(socket)), slot_(std::move(slot)), peer_(std::move(peer)), client_(dispatcher, *this) {
         stream_.set_option(websocket::stream_base::timeout{kHttpPatience, kWebSocketPatience, true});
         stream_.read_message_max(kMaxWebSocketMessageBytes);
@@ -162,7 +162,7 @@ private:
         const ParsedRequest& request = parser_->get();
         HttpResponse response = respond(plainRequest(request, IpAddress::of(*local.data())));
         if (response.status == kSwitchToWebSocket) {
-            std::make_shared<WebSocketClient>(std::move(socket_), slot_, peer_, site_.dispatcher)->accept(request);
+            std::make_shared<WebSocketPeer>(std::move(socket_), slot_, peer_, site_.dispatcher)->accept(request);
         } else {
             write(std::move(response), request.keep_alive(), request.method() == http::verb::head);
         }

@@ -11,6 +11,10 @@ import numpy as np
 HALVE = ["--set", "/layout/edges 3000", "--set", "/band/1/gain -6.0206", "--set", "/engine/taps 1023"]
 
 
+def sets(*lines):
+    return [word for line in lines for word in ("--set", line)]
+
+
 def tool(folder, line, stdin=None):
     quiet = {"ffmpeg": ["-v", "error", "-y"], "ffprobe": ["-v", "error"], "sox": ["-R", "-V1"]}
     program, *words = shlex.split(line)

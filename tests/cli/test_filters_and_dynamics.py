@@ -9,13 +9,10 @@ import pytest
 import soundfile
 from PIL import Image
 from scipy import signal
+from media import sets
 
 RATE = 48000
 SPEECH = Path("/usr/share/sounds/alsa")  # a voice that names the speakers, from alsa-utils
-
-
-def sets(*lines):
-    return [word for line in lines for word in ("--set", line)]
 
 
 def tone(hz, db, seconds=1):

@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 import scipy.signal
 import soundfile
+from media import sets
 
 METHODS = ["fft", "multirate", "critical", "fir", "resonator"]
 SHORT = ["--set", "/engine/taps 511"]
@@ -36,10 +37,6 @@ def manifest(folder):
 
 def bands(folder):
     return [read(folder / band["file"]) for band in manifest(folder)["bands"]]
-
-
-def sets(*lines):
-    return [word for line in lines for word in ("--set", line)]
 
 
 @pytest.mark.parametrize("method", METHODS)

@@ -171,7 +171,7 @@ def test_unresolved_bands_get_a_reason_and_a_remedy(daemon, open_panel):
 def test_learning_noise_lowers_it(daemon, start_rig, open_panel):
     rig = start_rig(daemon, noise(peak=0.05))
     panel = open_panel(daemon)
-    panel("click", '[data-toggle="/gate/enable"]')
+    panel("click", '#gate [data-toggle="/gate/enable"]')
     panel("click", "#learn")
     settle(daemon, "/noise/learn", 1)
     before = level_db(rig.take(48000, after=SETTLED))

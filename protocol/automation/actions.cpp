@@ -11,6 +11,7 @@
 #include "engine/validity.hpp"
 #include "protocol/control/kept_ranges.hpp"
 #include "protocol/midi/map_actions.hpp"
+#include "protocol/parameters/arguments.hpp"
 #include "protocol/parameters/rows.hpp"
 
 namespace bandsplit {
@@ -60,7 +61,7 @@ void startRamp(ControlState& state, const Arguments& arguments, const ChangeCont
     const bool shapesResponse = ramps.front().target.parameter->isOptional && ramps.front().isInPieces();
     state.ramps.add(std::move(ramps), {state.settings, context.format});
     if (!shapesResponse) return;
-    // No piece of it is checked when its time comes.
+    // The steps of a filter's ramp are not checked as they play, so check now where it ends.
     ControlState arrived = state;
     arrived.ramps.movePiecesTo(kForever, {arrived.settings, context.format});
     context.checkLimits ? context.checkLimits(arrived.settings) : checkSettings(arrived.settings);
@@ -92,15 +93,9 @@ void loadScriptText(ControlState& state, const Arguments& arguments, const Chang
     if (context.source != ChangeContext::Source::client)
         throw std::invalid_argument("cannot be timed; load first, and time /script/play");
     if (arguments.size() != 1) throw std::invalid_argument("needs the script's text, as one string or blob");
-    const Blob* blob = std::get_if<Blob>(&arguments.front());
-    const auto* string = std::get_if<std::string>(&arguments.front());
     // Parsing cannot be interrupted.
-    if (context.isOutOfTime && (blob != nullptr     ? blob->size()
-                                : string != nullptr ? string->size()
-                                                    : 0) > kMaxQuickScriptBytes)
-        throw OutOfTime();
-    const std::string text = blob != nullptr ? std::string(blob->begin(), blob->end()) : textFrom(arguments[0]);
-    state.playback.loaded = checkScript(parseScript(text, "script"), state.settings, context);
+    if (context.isOutOfTime && textOrBlobBytes(arguments[0]) > kMaxQuickScriptBytes) throw OutOfTime();
+    state.playback.loaded = checkScript(parseScript(textOrBlobFrom(arguments[0]), "script"), state.settings, context);
 }
 
 void stopScript(ControlState& state, const Arguments& /*fires*/, const ChangeContext& /*context*/) {
@@ -108,10 +103,20 @@ void stopScript(ControlState& state, const Arguments& /*fires*/, const ChangeCon
     state.ramps.dropScripted();
 }
 
+void playLoadedScript(ControlState& state, const Arguments& /*fires*/, const ChangeContext& context) {
+    startScript(state, context, std::nullopt);
+}
+
+void loopScript(ControlState& state, const Arguments& arguments, const ChangeContext& /*context*/) {
+    state.playback.loop = fromArgument<bool>(arguments[0]);
+}
+
 void loadPreset(ControlState& state, const Arguments& arguments, const ChangeContext& context) {
     const std::string name = nameFrom(arguments);
     const auto preset = context.presets.find(name);
     if (!preset) throw std::invalid_argument(context.presets.whyMissing(name));
+    // Only a client is refused: an empty preset must not keep a script or the daemon from starting.
+    if (preset->empty() && context.isFromClient()) throw std::invalid_argument(whyItDoesNothing(*preset));
     if (context.presetDepth > kDeepestPreset) throw std::invalid_argument("presets load each other too deeply");
     applyPreset(state, *preset, context);
     state.preset = std::make_shared<const CurrentPreset>(CurrentPreset{context.presets.nameOf(name), state.settings});
@@ -176,20 +181,16 @@ void runAction(ControlState& state, const Parameter& parameter, const Arguments&
     static const std::map<std::string_view, Action> actions{
         {"/ramp", startRamps},
         {"/script/load", loadScriptText},
-        {"/script/play", [](ControlState& d, const Arguments& /*fires*/,
-                            const ChangeContext& when) { startScript(d, when, std::nullopt); }},
+        {"/script/play", playLoadedScript},
         {"/script/stop", stopScript},
-        {"/script/loop", [](ControlState& d, const Arguments& on,
-                            const ChangeContext& /*when*/) { d.playback.loop = fromArgument<bool>(on[0]); }},
+        {"/script/loop", loopScript},
         {"/preset/load", loadPreset},
         {"/preset/recall", recallPreset},
         {"/preset/reset", resetSettings},
         {"/midi/map", mapMidi},
         {"/midi/unmap", unmapMidi},
     };
-    const bool fromFile =
-        context.source == ChangeContext::Source::script || context.source == ChangeContext::Source::preset;
-    if (fromFile && parameter.address.starts_with("/script/"))
+    if (!context.isFromClient() && parameter.address.starts_with("/script/"))
         throw std::invalid_argument("only a client can control scripts");
     actions.at(parameter.address)(state, arguments, context);
 }

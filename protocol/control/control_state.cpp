@@ -8,6 +8,7 @@
 #include "protocol/automation/actions.hpp"
 #include "protocol/control/kept_ranges.hpp"
 #include "protocol/osc/pattern.hpp"
+#include "protocol/parameters/arguments.hpp"
 #include "protocol/parameters/rows.hpp"
 
 namespace bandsplit {
@@ -37,7 +38,7 @@ void setTargets(ControlState& state, const std::vector<Target>& targets, const A
     const KeptRanges ranges(state.settings, context.format.splits);
     const Parameter* checkedFor = nullptr;
     Arguments checked;
-    for (const auto& [parameter, band] : targets) {
+    for (const auto& [parameter, index] : targets) {
         if (parameter->role == Role::host && parameter->isWritable())
             throw std::invalid_argument("only a client can send this, untimed");
         if (parameter->type == Type::command) {  // not copied, since a script is one of these
@@ -50,15 +51,15 @@ void setTargets(ControlState& state, const std::vector<Target>& targets, const A
             runAction(state, *parameter, checked, context);
         } else if (!parameter->countsBands() || state.settings.bands.size() == bands) {
             if (parameter->address.ends_with("/mute") && checked == Arguments{1} &&
-                parameter->get({state.settings, format, band}) == checked)
+                parameter->get({state.settings, format, index}) == checked)
                 ++state.repeatedMutes;
-            parameter->set({state.settings, format, band}, checked);
+            parameter->set({state.settings, format, index}, checked);
             state.mayCostMore = state.mayCostMore || !parameter->value;
         }
     }
     if (state.settings.bands.size() != bands && targets.front().parameter->role != Role::automation)
         ranges.keepIn(state.settings);
-    // A preset or a script has done so in its own line.
+    // If a preset or a script switched learning, the line that did so has already been through here.
     if (wasLearning != state.settings.gate.learning && targets.front().parameter->role != Role::automation)
         followLearning(state, context);
     if (state.settings.bands.size() != bands) state.ramps.dropBandRamps();
@@ -156,9 +157,7 @@ std::size_t applyTimedLines(ControlState& state, const Script& script, std::span
 }
 
 void applyPreset(ControlState& state, const Script& preset, ChangeContext context) {
-    if (!preset.timed.empty()) {
-        throw ScriptError(preset.source, preset.timed.front().number, "a preset has no times; play it as a script");
-    }
+    checkIsPreset(preset);
     context.source = ChangeContext::Source::preset;
     ++context.presetDepth;
     applyLines(state, preset, preset.untimed, context);

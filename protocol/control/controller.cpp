@@ -20,7 +20,7 @@ constexpr double kForecastShareOfBudget = 0.4;
 
 }  // namespace
 
-/// It owns all that its context refers to.
+/// It has copies of all that its context refers to, so the other thread shares nothing.
 struct SlowChange::Work {
     std::vector<Message> messages;
     Sender sender;
@@ -156,8 +156,7 @@ Arguments Controller::read(const Target& target) const {
     if (row.role == Role::automation && !row.isAction() && row.address.starts_with("/preset/"))
         return readCurrentPreset(members_->timeline.preset(), *settings(), row);
     if (row.role == Role::automation && !row.isAction()) return readPlayback(members_->timeline.playback(), row);
-    if (row.get == nullptr || (row.countsBands() && target.band % kMaxBands >= settings()->bands.size())) return {};
-    return row.get({*settings(), format(), target.band});
+    return readSetting(target, *settings(), format());
 }
 
 std::shared_ptr<SlowChange> Controller::apply(std::vector<Message> messages, Sender sender) {

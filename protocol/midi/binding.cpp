@@ -5,13 +5,14 @@
 
 #include "protocol/midi/words.hpp"
 #include "protocol/osc/pattern.hpp"
+#include "protocol/parameters/arguments.hpp"
 
 namespace bandsplit {
 namespace {
 
 constexpr std::array<std::string_view, 9> kMidiModeNames{
     "pickup", "jump", "motor", "twos-complement", "offset", "sign-bit", "toggle", "hold", "with"};
-constexpr int kMostEncoderSteps = 16384;
+constexpr int kMaxEncoderSteps = 16384;
 
 /// As they were given.
 struct MidiOptions {
@@ -46,7 +47,7 @@ MidiOptions takeMidiOptions(MidiWords& words) {
         } else if (word == "log" || word == "linear") {
             options.law = word;
         } else if (word == "steps") {
-            options.steps = words.takeWhole("a number of steps", 1, kMostEncoderSteps);
+            options.steps = words.takeWhole("a number of steps", 1, kMaxEncoderSteps);
         } else if (word == "touch") {
             options.touch = {MidiKind::note, words.takeWhole("the touch note's channel", 1, 16),
                              words.takeWhole("a touch note", 0, kMidiTop)};
@@ -112,7 +113,7 @@ MidiScale midiScaleFor(const MidiBinding& binding, const MidiOptions& options) {
         scale.high = numberFrom(checkArguments(row, {options.range[1]})[0]);
         if (scale.law == MidiScale::Law::fader) scale.law = MidiScale::Law::linear;
     }
-    // Or a key would throw a gain from silence to +24 dB.
+    // Without this, one press of a key would throw a gain from silence to +24 dB.
     requireOfBinding(
         !binding.isButton() || !options.range.empty() || row.type == Type::toggle || row.type == Type::text,
         "a button on a number needs 'range OFF ON'");

@@ -1,10 +1,11 @@
+#include "protocol/parameters/arguments.hpp"
+
 #include <algorithm>
 #include <cmath>
 #include <optional>
 
 #include "engine/support/named_choice.hpp"
 #include "engine/support/text.hpp"
-#include "protocol/parameters/parameter.hpp"
 #include "protocol/text/quantity.hpp"
 
 namespace bandsplit {
@@ -92,6 +93,17 @@ std::string textFrom(const Argument& argument) {
     if (const auto* text = std::get_if<std::string>(&argument)) return *text;
     throw std::invalid_argument(std::string("needs a string, but got ") +
                                 (std::holds_alternative<Blob>(argument) ? "a blob" : "a number"));
+}
+
+std::string textOrBlobFrom(const Argument& argument) {
+    const auto* blob = std::get_if<Blob>(&argument);
+    return blob != nullptr ? std::string(blob->begin(), blob->end()) : textFrom(argument);
+}
+
+std::size_t textOrBlobBytes(const Argument& argument) {
+    if (const auto* blob = std::get_if<Blob>(&argument)) return blob->size();
+    const auto* text = std::get_if<std::string>(&argument);
+    return text != nullptr ? text->size() : 0;
 }
 
 std::string nameFrom(const Arguments& arguments) {

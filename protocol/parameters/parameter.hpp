@@ -35,21 +35,21 @@ enum class Role {
     host,        // the daemon: status, meters, subscriptions and saving presets
 };
 
-/// How many there are of all that is numbered in an address.
+/// How many bands, splits and channels there are, and so which numbers an address may have.
 struct Counts {
     std::size_t bands = kMaxBands;
     std::size_t splits = kMaxSplits;
     std::size_t channels = kMaxChannels;
 };
 
-/// What a getter or setter works on. `band` counts from 0: under /band/N/ the bands, under /split/S/ the splits, under
+/// What a getter or setter works on. `index` counts from 0: under /band/N/ the bands, under /split/S/ the splits, under
 /// /filter/N/ the filters, and under /output/C/ and /channel/C/ the channels. Under /channel/C/band/N/ it is
 /// channel * kMaxBands + band.
 template <typename SettingsType>
 struct Subject {
     SettingsType& settings;
     const StreamFormat& format;
-    std::size_t band = 0;
+    std::size_t index = 0;
     /// If set, a setter notes here that the thresholds must follow the noise anew, and leaves that to the caller.
     bool* thresholdsAreStale = nullptr;
 };
@@ -96,7 +96,7 @@ struct Parameter {
     /// Whether a new number of bands gives its numbers another meaning.
     bool countsBands() const { return isPerBand() || isPerChannelAndBand(); }
     bool isNumbered() const { return address.find_first_of("NSC") != std::string_view::npos; }
-    /// Its addresses have a Target::band under this, and exists() says which of those there are.
+    /// The row's targets have an index below this. Under /channel/C/band/N/ not all of them exist().
     std::size_t instances(const Counts& counts) const {
         if (isPerBand()) return counts.bands - (betweenBands ? 1 : 0);
         if (isPerChannelAndBand()) return counts.channels * kMaxBands;
@@ -116,7 +116,7 @@ std::span<const Parameter> parameterTable();
 /// A parameter at one address.
 struct Target {
     const Parameter* parameter = nullptr;
-    std::size_t band = 0;
+    std::size_t index = 0;
 
     std::string address() const;
     bool operator==(const Target&) const = default;
@@ -129,18 +129,8 @@ std::vector<Target> resolveAddress(std::string_view address, const Counts& count
 /// The row for an exact address, whatever its number; null if there is none.
 const Parameter* findParameter(std::string_view address);
 
-/// The arguments in the parameter's own type (double, int32 for integers and toggles, std::string), checked against its
-/// range. A trigger gives one int32: whether it fires. A command's pass as they are. Throws std::invalid_argument.
-Arguments checkArguments(const Parameter& parameter, const Arguments& arguments);
-
-// For the arguments of commands. They throw std::invalid_argument with the reason.
-double numberFrom(const Argument& argument, std::string_view unit = "");
-std::string textFrom(const Argument& argument);
-/// One string, or words that were typed without quotes.
-std::string nameFrom(const Arguments& arguments);
-
-/// Joins each unit that was typed as a word of its own to the number before it.
-Arguments joinUnits(const Arguments& arguments);
+/// Empty for a band that the settings do not have, and for a row that is not part of them.
+Arguments readSetting(const Target& target, const Settings& settings, const StreamFormat& format);
 
 /// The value that a fresh daemon has; empty if there is none.
 Arguments defaultValue(const Target& target);

@@ -7,6 +7,7 @@
 #include "engine/support/text.hpp"
 #include "protocol/files/whole_file.hpp"
 #include "protocol/parameters/parameter.hpp"
+#include "protocol/text/encoding.hpp"
 #include "protocol/text/lines.hpp"
 
 namespace bandsplit {
@@ -48,7 +49,7 @@ Script parseScript(std::string_view bytes, std::string source) {
             ++number;
             const std::string_view row = trimmed(std::string_view(text).substr(start, end - start));
             if (row.starts_with('#')) {
-                if (script.untimed.empty() && script.timed.empty()) checkVersionLine(row);
+                if (script.empty()) checkVersionLine(row);
                 awaitsEnd = row == kSavedMark || (awaitsEnd && lowerCase(row) != kEndMark);
                 continue;
             }
@@ -73,6 +74,13 @@ Script parseScript(std::string_view bytes, std::string source) {
         std::sort(script.timed.begin(), script.timed.end(), earlier);
     }
     return script;
+}
+
+std::string whyItDoesNothing(const Script& script) { return script.source + " has no settings, so it changes nothing"; }
+
+void checkIsPreset(const Script& script) {
+    if (!script.timed.empty())
+        throw ScriptError(script.source, script.timed.front().number, "a preset has no times; play it as a script");
 }
 
 Script readScriptFile(const std::string& path) { return parseScript(readWholeFile(path), path); }

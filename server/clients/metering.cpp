@@ -7,8 +7,6 @@ namespace bandsplit {
 namespace {
 
 constexpr std::chrono::seconds kMeterLinger{3};
-/// As long as the slowest subscription waits, so that no peak is missed.
-constexpr std::chrono::seconds kPeakMemory{11};
 constexpr Seconds kLongestMeterInterval{0.1};
 constexpr std::size_t kMaxQueuedMeterJobs = 64;
 constexpr std::size_t kMaxQueuedMeterSamples = 1U << 22U;
@@ -61,7 +59,7 @@ void Metering::update(TappedAudio audio, const std::shared_ptr<const Settings>& 
         Track& track = tracks_[i];
         const bool active = now < track.wantedUntil;
         if (std::exchange(track.active, active) != active) track.restart();
-        // Reading is the costly part, so a thread that is behind reads less often.
+        // Making a reading is the costly part, so a meter thread that is behind makes fewer.
         const bool read = active && now - track.lastOrdered >= track.interval * (0.75 + 0.25 * queued);
         if (read) track.lastOrdered = now;
         orders[i] = {active, read, track.run};

@@ -9,10 +9,13 @@
 #include <vector>
 
 #include "engine/analysis/live_meters.hpp"
+#include "server/process/clock.hpp"
 #include "server/process/job_thread.hpp"
-#include "server/process/rate_limit.hpp"
 
 namespace bandsplit {
+
+/// Peaks are kept for longer than the slowest subscription waits, so that it misses none.
+inline constexpr std::chrono::seconds kPeakMemory{11};
 
 /// Runs the meters that someone wants, on a thread of its own. If that falls behind, audio for it is dropped.
 /// All methods are for the control thread.

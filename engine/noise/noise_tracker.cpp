@@ -23,6 +23,7 @@ constexpr float kSmoothedOverMean = 2.3F;
 constexpr float kInstantOverMean = 6;
 constexpr float kMeanOverSmoothed = 8;
 constexpr float kMeanOverFloor = 1.8F;
+constexpr float kLeastOverFloor = 0.5F;
 constexpr float kYoungReachSeconds = 0.1F;  // a mean of no more than this is allowed twice the reach
 
 // A region is calm while its peakiness stays under this, and its level within this range.
@@ -151,8 +152,13 @@ void NoiseTracker::reviewRegion(Region& region, std::span<const float> floor, fl
     }
     const float shortestSeconds = kFirstCalmShare * (heardSeconds_ - kYoungSeconds);
     if (region.calmSeconds <= std::clamp(shortestSeconds, 0.0F, kLongestFirstCalmSeconds)) return;
+    const std::span ownNoise = std::span(noise_).subspan(region.firstCell, region.cells);
+    const float noise = std::reduce(ownNoise.begin(), ownNoise.end());
+    // A cell whose estimate fell too low by chance would never be averaged again, and would whistle.
+    if (level < noise) {
+        for (std::size_t i = 0; i < own.size(); ++i) ownNoise[i] = std::max(ownNoise[i], kLeastOverFloor * own[i]);
+    }
     // One calm moment is enough if it is among the quietest, and no noise is known that could have come down so far.
-    const float noise = std::reduce(&noise_[region.firstCell], &noise_[region.firstCell] + region.cells);
     const float quietest = std::min(region.quietest, region.quietestBefore);
     const bool isFloor = (!region.isKnown || kLongJump * noise < quietest) && level < kFirstCalmOverQuietest * quietest;
     if (!isFloor && region.calmSeconds < kLaterCalmSeconds) return;

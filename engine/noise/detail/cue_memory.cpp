@@ -49,7 +49,8 @@ CueMemory::CueMemory(const CellGrid& grid)
     shares_ = {share(kJustBeforeMs), share(kBeforeMs), share(kSteadinessMs), share(kUsualMs),
                share(kPeakMs),       share(kHeldMs),   share(kFloorRiseMs)};
     for (std::size_t cell = 0; cell < grid.cells(); ++cell)
-        positions_.push_back(static_cast<float>(std::log2(std::min(grid.lowHz(cell + 1), 24000.0) / 1000) / 2));
+        positions_.push_back(
+            static_cast<float>(std::log2(std::min(grid.lowHz(cell + 1), ZoneMap::kHighestHz) / 1000) / 2));
     restart();
 }
 
@@ -131,7 +132,7 @@ void CueMemory::describeZones(const Frame& frame, const SwingFollower& swing, Cu
     for (std::size_t zone = 0; zone < map_.zones(); ++zone) {
         const std::size_t first = map_.firstCell(zone);
         const std::size_t count = map_.firstCell(zone + 1) - first;
-        const auto own = [&](std::span<const float> values) { return values.subspan(first, count); };
+        const auto own = [&](std::span<const float> values) { return map_.judgedCells(zone, values); };
         // The mean of logarithms hardly notices a tone, and in noise alone it is 2.5 dB under the power's.
         zonesBefore_[zone] += shares_.before * (meanOf(own(cues[CellCue::snr])) + 0.2F - zonesBefore_[zone]);
         floors_[zone] = std::min({zonesBefore_[zone], floors_[zone] + shares_.floorRise, kHighestFloorCue});

@@ -18,18 +18,21 @@ ZoneMap::ZoneMap(const CellGrid& grid) {
         double variance = 0;
         do {
             const double bins = std::max(1.0, (grid.lowHz(cell + 1) - grid.lowHz(cell)) / grid.binHz());
-            variance += kBinsPerLook / bins;
+            if (grid.lowHz(cell + 1) <= kHighestHz) {
+                variance += kBinsPerLook / bins;
+                ++judgedCounts_[zones_];
+            }
             ++cell;
         } while (cell < grid.cells() && (zones_ == kNoiseZoneEdgesHz.size() ||
                                          grid.lowHz(cell) + grid.binHz() / 2 < kNoiseZoneEdgesHz[zones_]));
         firstCells_[zones_ + 1] = cell;
-        variance /= std::pow(static_cast<double>(cell - firstCells_[zones_]), 2);
+        variance /= std::pow(static_cast<double>(judgedCounts_[zones_]), 2);
         chanceVariances_[zones_] = static_cast<float>(variance * (1 + variance / 2));  // of a gamma variable's log
     }
 }
 
 float ZoneMap::logLevel(std::size_t zone, std::span<const float> snrs, float highestSnr) const {
-    const std::span own = snrs.subspan(firstCells_[zone], firstCells_[zone + 1] - firstCells_[zone]);
+    const std::span own = judgedCells(zone, snrs);
     const float sum = std::transform_reduce(own.begin(), own.end(), 0.0F, std::plus(),
                                             [&](float snr) { return std::min(snr, highestSnr); });
     return std::log(sum / static_cast<float>(own.size()) + kLeastZoneSnr) + 0.45F * chanceVariances_[zone];

@@ -13,12 +13,19 @@ namespace bandsplit {
 /// Carries values between the cells of a grid and the zones of a NoiseSwing. Immutable.
 class ZoneMap {
 public:
+    /// Cells above this belong to the last zone but do not describe it, so that it looks the same at a high rate.
+    static constexpr double kHighestHz = 24000;
+
     explicit ZoneMap(const CellGrid& grid);
 
     /// Those that have cells. At a low rate the last have none.
     std::size_t zones() const { return zones_; }
     /// zones() gives the number of cells.
     std::size_t firstCell(std::size_t zone) const { return firstCells_[zone]; }
+    /// Of the values of all cells, those that describe a zone.
+    std::span<const float> judgedCells(std::size_t zone, std::span<const float> values) const {
+        return values.subspan(firstCells_[zone], judgedCounts_[zone]);
+    }
     /// The variance that logLevel() has in steady Gaussian noise.
     float chanceVariance(std::size_t zone) const { return chanceVariances_[zone]; }
 
@@ -30,6 +37,7 @@ public:
 private:
     std::size_t zones_ = 0;
     std::array<std::size_t, kNoiseZones + 1> firstCells_{};
+    std::array<std::size_t, kNoiseZones> judgedCounts_{};
     ZoneValues chanceVariances_{};
 };
 

@@ -37,10 +37,6 @@ constexpr float kUnrestPerSpread = 5;
 
 constexpr float kGainPerFaintSnr = 5;  // so the limit acts from 12 dB under the noise
 
-// In noise the cue of steadiness is near 0, and for a clear tone near 1.5.
-constexpr float kToneSteadiness = 0.6F;
-constexpr float kToneSteadinessSpan = 0.3F;
-
 constexpr float kLeastNoise = 1e-24F;
 constexpr float kHighestSnr = 1e9F;
 
@@ -54,6 +50,7 @@ Wiener::Scratch::Scratch(const CellGrid& grid)
     : snrs(grid.cells() + 2 * kWideReach, 1),
       sums(snrs.size() + 1),
       levels(grid.cells()),
+      leastGains(grid.cells()),
       cues(grid.cells()),
       comb(grid),
       network(grid) {}
@@ -62,7 +59,6 @@ Wiener::Wiener(const CellGrid& grid)
     : onsetScale_(grid.isLate() ? kLateOnsetScale : 1),
       swing_(grid),
       cueMemory_(grid),
-      damper_(grid),
       clean_(grid.cells()),
       lasting_(grid.cells()),
       wide_(grid.cells()),
@@ -81,7 +77,7 @@ void Wiener::restart() {
 void Wiener::restart(const NoiseSwing* swing) {
     swing_.restart(swing);
     cueMemory_.restart();
-    damper_.restart();
+    networkMemory_ = {};
     for (std::vector<float>* values : {&clean_, &lasting_, &wide_, &narrow_, &presence_}) std::ranges::fill(*values, 0);
 }
 
@@ -104,13 +100,14 @@ void Wiener::hear(const Frame& frame, Scratch& scratch, std::span<float> gains) 
     estimate(snrs, fresh);
     Cues& cues = scratch.cues;
     cueMemory_.hear({frame.powers, {snrs, cells}, clean_, lasting_, narrow_, wide_}, swing_, scratch.comb, cues);
-    scratch.network.run(cues, {fresh, cells});
-    // The network has seldom met an input that lies far under the noise.
+    scratch.network.run(cues, networkMemory_, {fresh, cells});
+    findLeastGains(frame, snrs, scratch);
     const float* lower = snrs - 1;
-    for (std::size_t i = 0; i < cells; ++i)
-        fresh[i] = std::min(fresh[i], kGainPerFaintSnr * (lower[i] + lower[i + 1] + lower[i + 2]));
-    dampBursts(frame, scratch, fresh);
-    keepWhatStandsClear(frame, snrs, scratch, fresh);
+    for (std::size_t i = 0; i < cells; ++i) {
+        // The network has seldom met an input that lies far under the noise.
+        const float highest = kGainPerFaintSnr * (lower[i] + lower[i + 1] + lower[i + 2]);
+        fresh[i] = std::max(std::min(fresh[i], highest), scratch.leastGains[i]);
+    }
     for (std::size_t i = 0; hum != nullptr && i < hum->inPhase.size(); ++i) {
         const float humShare = 1 - snrOf(hum->inPhase[i], frame.powers[i]);
         fresh[i] =
@@ -146,17 +143,7 @@ void Wiener::judgePresence(const float* snrs, std::vector<float>& sums) {
     }
 }
 
-void Wiener::dampBursts(const Frame& frame, Scratch& scratch, float* gains) {
-    const std::size_t cells = clean_.size();
-    const float factor = damper_.factor(frame.powers, {gains, cells}, swing_.swingPower(frame.noise));
-    if (factor == 1) return;
-    // A tone that has held its level is no burst.
-    const std::span<const float> steadiness = scratch.cues[CellCue::steadiness];
-    for (std::size_t i = 0; i < cells; ++i)
-        gains[i] *= std::max(factor, withinUnit((steadiness[i] - kToneSteadiness) / kToneSteadinessSpan));
-}
-
-void Wiener::keepWhatStandsClear(const Frame& frame, const float* snrs, Scratch& scratch, float* gains) {
+void Wiener::findLeastGains(const Frame& frame, const float* snrs, Scratch& scratch) const {
     const std::span<const float> spreads = scratch.cues[CellCue::spread];
     // Thresholds that are set by hand say what is noise, so all over them gets at least Wiener's own gain.
     const float steadyClearSnr = frame.isNoiseMeasured ? kSteadyClearSnr : 1;
@@ -164,7 +151,7 @@ void Wiener::keepWhatStandsClear(const Frame& frame, const float* snrs, Scratch&
     for (std::size_t i = 0; i < clean_.size(); ++i) {
         const float unrest = kUnrestPerSpread * (spreads[i] + meanSpread);
         const float clearSnr = steadyClearSnr * (1 + unrest * unrest);
-        gains[i] = std::max(std::max(gains[i], 1 - kSafeSnr / (snrs[i] + 1)), 1 - clearSnr / (clean_[i] + 1));
+        scratch.leastGains[i] = 1 - std::min(kSafeSnr / (snrs[i] + 1), clearSnr / (clean_[i] + 1));
     }
 }
 

@@ -7,7 +7,6 @@
 #include "engine/noise/cell_grid.hpp"
 #include "engine/noise/detail/cue_memory.hpp"
 #include "engine/noise/detail/gain_network.hpp"
-#include "engine/noise/detail/pause_damper.hpp"
 #include "engine/noise/detail/pitch_comb.hpp"
 #include "engine/noise/detail/swing_follower.hpp"
 #include "engine/noise/hum.hpp"
@@ -34,7 +33,8 @@ public:
         explicit Scratch(const CellGrid& grid);
         std::vector<float> snrs;  // between neighbours that hold plain noise
         std::vector<float> sums;
-        std::vector<float> levels;  // of the noise now, over Frame::noise
+        std::vector<float> levels;      // of the noise now, over Frame::noise
+        std::vector<float> leastGains;  // for what stands clear, whatever the network says
         Cues cues;
         PitchComb comb;
         GainNetwork network;
@@ -53,8 +53,7 @@ public:
 
 private:
     void judgePresence(const float* snrs, std::vector<float>& sums);
-    void dampBursts(const Frame& frame, Scratch& scratch, float* gains);
-    void keepWhatStandsClear(const Frame& frame, const float* snrs, Scratch& scratch, float* gains);
+    void findLeastGains(const Frame& frame, const float* snrs, Scratch& scratch) const;
     void estimate(const float* snrs, float* fresh);
 
     /// The share of the way that each average goes in a frame.
@@ -65,7 +64,7 @@ private:
     float onsetScale_;
     SwingFollower swing_;
     CueMemory cueMemory_;
-    PauseDamper damper_;
+    GainNetwork::Memory networkMemory_;
     // All as SNRs, for each cell.
     std::vector<float> clean_;    // the last frame's estimate of the signal
     std::vector<float> lasting_;  // its long-term mean

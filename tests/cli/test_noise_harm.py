@@ -108,7 +108,17 @@ def test_noise_that_swings_as_it_did_in_its_sample_stays_down(render):
 def test_a_drum_that_stands_clear_of_steady_noise_is_kept(render, preset):
     clean = after(1, np.pad(hiss(0.15, -17, seed=3) * np.exp(-np.arange(7200) / 1440), (0, RATE // 2)))
     out = render(clean + hiss(1.65, -32), preset=preset, noise=hiss(2, -32, seed=2))
-    assert kept_db(out, clean, 1, 1.15) > -5
+    assert kept_db(out, clean, 1, 1.15) > -3.5
+
+
+@pytest.mark.parametrize("how", ["profile", "adapt"])
+@pytest.mark.parametrize("muted_seconds", [(0, 1), (1, 3)])
+def test_a_muted_input_is_not_taken_for_restless_noise(render, how, muted_seconds):
+    """In restless noise the wash of a cymbal would pass for more of the same."""
+    noise, wash = hiss(5, -57), after(4, hiss(1, -45, seed=3))
+    noise[muted_seconds[0] * RATE : muted_seconds[1] * RATE] = 0
+    lines, sample = ([ADAPT], None) if how == "adapt" else ([], hiss(2, -57, seed=2))
+    assert kept_db(render(noise + wash, *lines, preset="denoise", noise=sample), wash, 4, 4.5) > -2.5
 
 
 def test_auto_cleans_the_start_by_a_pause_that_comes_later(render):
@@ -149,3 +159,10 @@ def test_a_command_that_reduces_no_noise_names_the_cure(bandsplit, tmp_path, fla
     (tmp_path / "learn.txt").write_text("0 /noise/learn 1\n1 /noise/learn 0\n")
     said = bandsplit("render", "in.wav", "out.wav", *flags).stderr
     assert words in said if words else said == ""
+
+
+def test_adapting_leaves_no_whistle(render):
+    """Each of many channels is another chance for the estimate at one frequency to start too low."""
+    noisy = np.stack([hiss(2.5, seed=seed) for seed in range(48)], axis=1)
+    out = render(noisy, ADAPT, "/gate/link 0", preset="denoise")
+    assert level_db((out - noisy * 10 ** (-30 / 20))[3 * RATE // 2 : -RATE // 10]) < -50 - 80

@@ -1,5 +1,7 @@
 """The gate and the noise reducers, through `bandsplit render`."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 import soundfile
@@ -174,3 +176,28 @@ def test_denoise_live_cleans_a_voice_and_leaves_no_musical_noise(render):
     talk, tail = slice(RATE, 4 * RATE), slice(11 * RATE // 2, -RATE // 10)
     assert level_db((out - clean)[talk]) < -36 - 9
     assert level_db(out[tail] - noisy[tail] * 10 ** (-30 / 20)) < -36 - 50, "the noise is not just turned down"
+
+
+def clatter(seconds, seed):
+    """Hiss, and three knocks a second."""
+    random = np.random.default_rng(seed)
+    noise, decay = random.normal(0, 0.004, seconds * RATE), np.exp(-np.arange(RATE // 5) / (0.02 * RATE))
+    for start in random.integers(len(noise) - len(decay), size=3 * seconds):
+        resonance = signal.iirpeak(random.uniform(400, 3000), 2, RATE)
+        noise[start : start + len(decay)] += decay * signal.lfilter(*resonance, random.normal(0, 0.2, len(decay)))
+    return noise
+
+
+@pytest.mark.parametrize(
+    "preset, rate, hop",
+    [("denoise", 48000, hop) for hop in (64, 512, 1024)]
+    + [(preset, rate, hop) for preset, hop in (("denoise", 512), ("denoise-live", 128)) for rate in (44100, 96000)],
+)
+def test_real_speech_is_cleaned_of_clatter_at_any_rate_and_hop(render, preset, rate, hop):
+    """Without its memory the network gains 3 dB here."""
+    words = sorted(Path("/usr/share/sounds/alsa").glob("*_*.wav"))[:4]
+    speech = np.concatenate([np.pad(soundfile.read(path)[0], (0, RATE // 2)) for path in words])
+    speech *= 0.03 / np.std(speech)
+    clean, noise = (signal.resample_poly(x, rate, RATE) for x in (speech, clatter(9, 1)[: len(speech)]))
+    out = render(clean + noise, f"/engine/hop {hop}", preset=preset, noise=clatter(3, 2), rate=rate)
+    assert level_db(out - clean) < level_db(noise) - 4

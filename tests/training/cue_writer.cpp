@@ -2,8 +2,9 @@
 //
 // Each request on the standard input is three 32-bit integers: the samples of the noise to learn a profile from (or 0),
 // whether to adapt, and the samples of the clip. Then come as floats at 48 kHz that noise, the clean clip and the noisy
-// one. The answer has a record of floats for every fourth frame: the frame's cues, the rows of the cells' cues, and
-// rows of the presence, the noisy power, the clean power and the noise's power.
+// one. The answer has a record of floats for each two steps of the network's memory: the frame's cues at each, and
+// for the second the rows of the cells' cues, then rows of the presence, the least gain, the noisy power, the clean
+// power and the noise's power.
 
 #include <cstdint>
 #include <cstdio>
@@ -20,7 +21,7 @@
 namespace bandsplit {
 namespace {
 
-constexpr std::size_t kRecordFrames = 2048;
+constexpr auto kStepFrames = static_cast<std::size_t>(GainNetwork::kMemoryStepSeconds * kReferenceRateHz + 0.5);
 
 std::vector<float> readFloats(std::size_t count) {
     std::vector<float> values(count);
@@ -99,10 +100,11 @@ void answerRequest(bool isLate, std::size_t sampleFrames, bool adapts, std::size
         const std::span<const float> powers = reader.at(noisy, end);
         if (adapts) tracker.hear(powers);
         wiener.hear({powers, adapts ? tracker.noise() : learned, ones, true, nullptr}, scratch, gains);
-        if (end % kRecordFrames != 0) continue;
-        writeFloats(scratch.cues.frame());
+        if (end % kStepFrames == 0) writeFloats(scratch.cues.frame());
+        if (end % (2 * kStepFrames) != 0) continue;
         writeFloats(scratch.cues.rows());
         writeFloats(wiener.presence());
+        writeFloats(scratch.leastGains);
         for (const std::vector<float>* signal : {&noisy, &clean, &std::as_const(noise)})
             writeFloats(judge.at(*signal, end + judgedLater));
     }

@@ -1,7 +1,9 @@
-"""Made-up noise to train the gain network on: steady, drifting, restless, and with thumps, clatter and distant talk."""
+"""Noise to train the gain network on: steady, drifting or recorded, and with thumps, clatter and distant talk."""
 
 import numpy as np
-from programmes import RATE, Audio, Programmes, Random, add_at, coloured, log_uniform, reverberant, rms, shaped
+import recordings
+from programmes import Programmes
+from signals import RATE, Audio, Random, add_at, coloured, log_uniform, looped, one_of, reverberant, rms, shaped
 
 
 def steady(random: Random, length: int) -> Audio:
@@ -27,7 +29,7 @@ def swelling(x: Audio, random: Random, seconds: float, spread_db: float) -> Audi
 def events(random: Random, length: int, per_second: float, sounds: list[Audio], spread_db: float) -> Audio:
     out = np.zeros(length, np.float32)
     for start in random.integers(length, size=random.poisson(per_second * length / RATE)):
-        add_at(out, sounds[random.integers(len(sounds))] * np.float32(10 ** random.normal(0, spread_db / 20)), start)
+        add_at(out, one_of(random, sounds) * np.float32(10 ** random.normal(0, spread_db / 20)), start)
     return out
 
 
@@ -51,13 +53,17 @@ def thumps(random: Random, length: int) -> Audio:
     return events(random, length, log_uniform(random, 0.2, 2), sounds, 5) * np.float32(log_uniform(random, 0.5, 5))
 
 
-def clatter(random: Random, length: int) -> Audio:
+def clatter(random: Random, length: int, knocks: list[Audio]) -> Audio:
     sounds = [
         burst(
             random, log_uniform(random, 300, 6000), log_uniform(random, 0.003, 0.07), 0.0005, -6, random.choice([0, 4])
         )
         for _ in range(6)
     ]
+    if random.random() < 0.4:
+        sounds = [coloured(one_of(random, knocks), random, 4) for _ in range(6)]
+    if random.random() < 0.4:
+        sounds = [reverberant(np.pad(x, (0, RATE // 4)), random, random.uniform(-12, 0)) for x in sounds]
     per_second = log_uniform(random, 0.2, 20)
     return events(random, length, per_second, sounds, 6) * np.float32(log_uniform(random, 0.6, 5) / per_second**0.4)
 
@@ -97,25 +103,41 @@ def rumble(random: Random, length: int) -> Audio:
     return x / np.float32(rms(x))
 
 
-def any_noise(random: Random, length: int, programmes: Programmes) -> Audio:
-    x = steady(random, length)
-    if random.random() < 0.12:
-        x += hum(random, length) * np.float32(log_uniform(random, 0.2, 3))
-    if random.random() < 0.25:
+class Noises:
+    def __init__(self, programmes: Programmes) -> None:
+        self.programmes = programmes
+        self.beds = recordings.noises()
+        self.knocks = recordings.knocks()
+
+    def recorded(self, random: Random, length: int) -> Audio:
+        x = coloured(looped(random, one_of(random, self.beds), length, log_uniform(random, 0.6, 1.6)), random, 5)
+        return x / np.float32(rms(x))
+
+    def any(self, random: Random, length: int) -> Audio:
+        x = steady(random, length)
+        if random.random() < 0.12:
+            x += hum(random, length) * np.float32(log_uniform(random, 0.2, 3))
+        kind = random.random()
+        if kind < 0.24:
+            return x
+        if kind < 0.62:
+            x = x * np.float32(log_uniform(random, 0.05, 0.7)) + self.recorded(random, length)
+            if random.random() < 0.3:
+                x += self.recorded(random, length) * np.float32(random.uniform(0.3, 1))
+        else:
+            x = swelling(x, random, log_uniform(random, 1, 6), random.uniform(0, 2.5))
+            for _ in range(random.integers(3)):
+                layer = swelling(steady(random, length), random, log_uniform(random, 0.04, 3), random.uniform(2, 7))
+                x += layer * np.float32(log_uniform(random, 0.2, 1.2))
+        if random.random() < 0.25:
+            x += babble(random, length, self.programmes) * np.float32(log_uniform(random, 0.5, 5))
+        x /= rms(x)
+        if random.random() < 0.22:
+            x += rumble(random, length) * np.float32(log_uniform(random, 0.4, 6))
+        if random.random() < 0.3:
+            x += thumps(random, length)
+        if random.random() < 0.22:
+            x += passing(random, length)
+        if random.random() < 0.38:
+            x += clatter(random, length, self.knocks)
         return x
-    x = swelling(x, random, log_uniform(random, 1, 6), random.uniform(0, 2.5))
-    for _ in range(random.integers(3)):
-        layer = swelling(steady(random, length), random, log_uniform(random, 0.04, 3), random.uniform(2, 7))
-        x += layer * np.float32(log_uniform(random, 0.2, 1.2))
-    if random.random() < 0.3:
-        x += babble(random, length, programmes) * np.float32(log_uniform(random, 0.5, 5))
-    x /= rms(x)
-    if random.random() < 0.25:
-        x += rumble(random, length) * np.float32(log_uniform(random, 0.4, 6))
-    if random.random() < 0.35:
-        x += thumps(random, length)
-    if random.random() < 0.25:
-        x += passing(random, length)
-    if random.random() < 0.4:
-        x += clatter(random, length)
-    return x

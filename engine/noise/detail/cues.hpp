@@ -36,8 +36,10 @@ enum class CellCue : std::uint8_t {
     spread,  // these three are of the cell's zone
     swing,
     floor,
-    firstContext,  // these two are what the network makes of the whole frame
+    firstContext,  // these four are what the network makes of the whole frame and its past
     secondContext,
+    thirdContext,
+    fourthContext,
     count
 };
 

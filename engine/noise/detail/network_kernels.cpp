@@ -48,6 +48,27 @@ void applyLayerToRows(const DenseLayer& layer, const float* in, float* out, std:
     for (; output < layer.outputs; ++output) applyOutputs<1>(layer, output, in, out, count);
 }
 
+void applyLayerToColumn(const DenseLayer& layer, const float* in, float* out) {
+    const hn::CappedTag<float, kNetworkRowMultiple> d;
+    const std::size_t stride = layer.outputs;
+    const auto lowest = hn::Set(d, layer.isRectified ? 0 : hwy::LowestValue<float>());
+    for (std::size_t output = 0; output < layer.outputs; output += hn::Lanes(d)) {
+        // Four sums hide each other's latency.
+        auto a = hn::LoadU(d, layer.weights + layer.inputs * stride + output);
+        auto b = hn::Zero(d);
+        auto c = hn::Zero(d);
+        auto e = hn::Zero(d);
+        for (std::size_t input = 0; input < layer.inputs; input += 4) {
+            const float* weights = layer.weights + input * stride + output;
+            a = hn::MulAdd(hn::Set(d, in[input]), hn::LoadU(d, weights), a);
+            b = hn::MulAdd(hn::Set(d, in[input + 1]), hn::LoadU(d, weights + stride), b);
+            c = hn::MulAdd(hn::Set(d, in[input + 2]), hn::LoadU(d, weights + 2 * stride), c);
+            e = hn::MulAdd(hn::Set(d, in[input + 3]), hn::LoadU(d, weights + 3 * stride), e);
+        }
+        hn::StoreU(hn::Max(hn::Add(hn::Add(a, b), hn::Add(c, e)), lowest), d, out + output);
+    }
+}
+
 }  // namespace bandsplit::kernels::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -55,9 +76,14 @@ HWY_AFTER_NAMESPACE();
 namespace bandsplit::kernels {
 
 HWY_EXPORT(applyLayerToRows);
+HWY_EXPORT(applyLayerToColumn);
 
 void applyLayerToRows(const DenseLayer& layer, const float* in, float* out, std::size_t count) {
     HWY_DYNAMIC_DISPATCH(applyLayerToRows)(layer, in, out, count);
+}
+
+void applyLayerToColumn(const DenseLayer& layer, const float* in, float* out) {
+    HWY_DYNAMIC_DISPATCH(applyLayerToColumn)(layer, in, out);
 }
 
 }  // namespace bandsplit::kernels

@@ -42,6 +42,11 @@ constexpr float kLowestDrift = 1;
 constexpr float kLearningPresence = 0.5F;
 constexpr float kLearnedReach = 2.5F;
 constexpr float kLearningMs = 5000;
+/// Zones that lie on average this far under what was expected, 10 dB, show a drop-out or a muted input, and no swing.
+constexpr float kDropOutLevel = -2.3F;
+constexpr float kSilentLevel = -7;
+/// Nor does noise that has fallen further than the drift can follow.
+constexpr float kSpentDrift = -0.9F * kLowestDrift;
 
 }  // namespace
 
@@ -82,6 +87,7 @@ void SwingFollower::hear(std::span<const float> snrs, std::span<const float> pre
         presences[zone] = presence[(map_.firstCell(zone) + map_.firstCell(zone + 1)) / 2];
         order[zone] = zone;
     }
+    if (meanOfZones(levels) < kSilentLevel) return;
     // The quietest zones are the likeliest to be noise alone. They go first, and say what to expect of the others.
     const std::span used = std::span(order).first(map_.zones());
     std::ranges::sort(used, {}, [&](std::size_t zone) { return surprises[zone]; });
@@ -102,6 +108,10 @@ void SwingFollower::hear(std::span<const float> snrs, std::span<const float> pre
         drift_[zone] = std::clamp(drift_[zone] + step, -kLowestDrift, kHighestDrift);
     }
     learn(levels, presences);
+}
+
+float SwingFollower::meanOfZones(const ZoneValues& values) const {
+    return std::reduce(values.begin(), values.end()) / static_cast<float>(map_.zones());
 }
 
 void SwingFollower::predict() {
@@ -140,7 +150,9 @@ void SwingFollower::correct(std::size_t zone, float level, float trust) {
 }
 
 void SwingFollower::learn(const ZoneValues& levels, const ZoneValues& presences) {
-    if (std::reduce(presences.begin(), presences.end()) > kLearningPresence * static_cast<float>(map_.zones())) return;
+    if (meanOfZones(presences) > kLearningPresence || meanOfZones(levels) < kDropOutLevel ||
+        meanOfZones(drift_) < kSpentDrift)
+        return;
     ZoneValues limited{};
     for (std::size_t zone = 0; zone < map_.zones(); ++zone) {
         const float reach = kLearnedReach * std::sqrt(observed_[zone][zone]);
@@ -152,15 +164,6 @@ void SwingFollower::learn(const ZoneValues& levels, const ZoneValues& presences)
         for (std::size_t column = 0; column < kNoiseZones; ++column)
             observed_[row][column] += share * (limited[row] * limited[column] - observed_[row][column]);
     }
-}
-
-float SwingFollower::swingPower(std::span<const float> noise) const {
-    float sum = 0;
-    for (std::size_t zone = 0; zone < map_.zones(); ++zone) {
-        const float power = std::reduce(noise.data() + map_.firstCell(zone), noise.data() + map_.firstCell(zone + 1));
-        sum += power * spreads_[zone] * spreads_[zone];
-    }
-    return sum;
 }
 
 void SwingFollower::levels(std::span<float> cellLevels) const {

@@ -20,13 +20,12 @@ public:
 
     /// For each cell, the noise's power of late over its mean.
     void levels(std::span<float> cellLevels) const;
-    /// The sum over the cells of the noise's power times the variance of its level.
-    float swingPower(std::span<const float> noise) const;
     /// In nepers of power: the standard deviation of each zone's level, and how far it has swung just now.
     const ZoneValues& spreads() const { return spreads_; }
     const ZoneValues& swings() const { return swing_; }
 
 private:
+    float meanOfZones(const ZoneValues& values) const;
     void predict();
     void correct(std::size_t zone, float level, float trust);
     void learn(const ZoneValues& levels, const ZoneValues& presences);

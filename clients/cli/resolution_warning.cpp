@@ -37,7 +37,7 @@ void ResolutionWarning::check(const std::shared_ptr<const Settings>& settings, s
     checked_ = settings;
     nextFrame_ = frame + static_cast<std::uint64_t>(rateHz_ / 2);
     if (!hasWarnedOfBands_ && !settings->bypass) checkBands(*settings);
-    if (!hasWarnedOfFilters_ && !settings->bypass) checkFilters(*settings);
+    if (warnsOfFilters_ && !settings->bypass) checkFilters(*settings);
 }
 
 void ResolutionWarning::checkFilters(const Settings& settings) {
@@ -46,7 +46,7 @@ void ResolutionWarning::checkFilters(const Settings& settings) {
         printWarning(fileName_ + ": filter " + std::to_string(unresolved.filter + 1) + " (" + shortHzText(hz) +
                      " Hz) may be more than 0.1 dB off at " + std::to_string(settings.taps) + " taps: it " +
                      cureOfFilter(settings, unresolved));
-        hasWarnedOfFilters_ = true;
+        warnsOfFilters_ = false;
     }
 }
 

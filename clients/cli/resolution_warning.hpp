@@ -20,6 +20,9 @@ public:
 
     ResolutionWarning(std::string fileName, double rateHz) : fileName_(std::move(fileName)), rateHz_(rateHz) {}
 
+    /// For a command that does not run the filters.
+    void leaveOutFilters() { warnsOfFilters_ = false; }
+
     /// Cheap enough for every block: it looks at settings that have changed, a few times for each second of audio.
     void check(const std::shared_ptr<const Settings>& settings, std::uint64_t frame);
 
@@ -32,7 +35,7 @@ private:
     std::shared_ptr<const Settings> checked_;
     std::uint64_t nextFrame_ = 0;
     bool hasWarnedOfBands_ = false;
-    bool hasWarnedOfFilters_ = false;
+    bool warnsOfFilters_ = true;
 };
 
 }  // namespace bandsplit

@@ -248,3 +248,9 @@ def test_memory_does_not_grow_with_the_length(bin_dir, tmp_path):
         split = peak_mb("split", "in.wav", "bands", "--method", "multirate", *SHORT)
         peaks.append((split, peak_mb("merge", "bands", "out.wav")))
     assert peaks[1] == pytest.approx(peaks[0], abs=4)  # the long input alone has 11 MB
+
+
+def test_split_gives_no_advice_on_a_filter_that_it_leaves_out(bandsplit, tmp_path):
+    soundfile.write(tmp_path / "in.wav", np.zeros(4800), 48000, "FLOAT")
+    said = bandsplit("split", "in.wav", "bands", "--set", "/filter/1/type notch").stderr
+    assert "leaves out filters" in said and said.count("warning") == 1

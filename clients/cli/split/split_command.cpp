@@ -142,6 +142,7 @@ void streamBands(AudioReader& reader, ScriptedSettings timeline, bool lossless, 
     const auto skipped = static_cast<Frame>(splitter->timing().latency - plan.tail());
     const auto lastPoint = static_cast<Frame>(manifest.source.frames);
     ResolutionWarning resolution(reader.name(), manifest.source.rateHz);
+    resolution.leaveOutFilters();
     const AudioBlock input(manifest.source.channels, hop);
     const BandBlocks bands(manifest, hop);
     RemainderKeeper remainder(manifest.source.channels, splitter->timing());

@@ -79,7 +79,7 @@ FAULTS = [
     ("a lone band misses its split", "live/detail/frame_voice.cpp", r"split > 0 && wanted", "split > 99 && wanted"),
     ("a lone band misses its gate", "live/detail/frame_voice.cpp", r"weights = shared.sound.data\(\);", ""),
     ("the gate's frames do not cross-fade", "live/detail/frame_voice.cpp", r"if \(&next != &last\)", "if (false)"),
-    ("listen plays what passes", "live/detail/frame_voice.cpp", r"share = 1 - share", "share = 1 * share"),
+    ("listen plays what passes", "dynamics/gate.cpp", r"share = 1 - share", "share = 1 * share"),
     ("layers are too rough", "live/detail/gain_layers.cpp", r": limits_.tolerance\)", ": 100 * limits_.tolerance)"),
     ("a lone band is never folded in", "live/detail/gain_layers.cpp", r"rest_\[\*band\] = gainOf\([^;]*;", ""),
     ("work ahead sees too new input", "live/frame_core.cpp", r"hideNewest\(offset \+ frames\)", "hideNewest(0)"),
@@ -97,8 +97,7 @@ FAULTS = [
         r"if \(readsSlowBands\) slowReadings_",
         "if (!hasSlowReading_) slowReadings_",
     ),
-    ("a gate that works ahead is a hop late", "dynamics/detector_timing.cpp", r" - geometry.gateLag", ""),
-    ("so is the wiener law", "noise/cell_grid.cpp", r" - geometry.gateLag", ""),
+    ("a gate that works ahead is a hop late", "geometry.hpp", r"(?<=: taps / 2) - gateLag", ""),
     ("the gate's times do not move", "dynamics/gate.cpp", r"gate.ballistics = \{values[^;]*;", ""),
 ]
 

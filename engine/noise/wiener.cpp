@@ -32,7 +32,7 @@ constexpr float kTellingSnr = 33;  // more than this in one cell says no more ab
 constexpr float kSafeSnr = 200;
 /// Steady noise has no bursts, so there the same holds with this for the estimated SNR. It grows with the noise's
 /// spread.
-constexpr float kSteadyClearSnr = 6;
+constexpr float kSteadyClearSnr = 3;
 constexpr float kUnrestPerSpread = 5;
 
 constexpr float kGainPerFaintSnr = 5;  // so the limit acts from 12 dB under the noise

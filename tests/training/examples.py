@@ -20,6 +20,14 @@ CELLS_PER_RECORD = 20
 
 
 @dataclass
+class Material:
+    pairs: int  # of a programme and a noise
+    speech_share: float = 0.7
+    faint_noise_share: float = 0.18
+    profile_share: float = 0.7
+
+
+@dataclass
 class Examples:
     """For each clip, each record in it, and each chosen cell. A gain g has the error noisy g^2 - 2 shared g + clean."""
 
@@ -70,23 +78,29 @@ def pick(records: Floats, random: Random) -> Examples:
     )
 
 
-def make_examples(writer_command: list[str], noises: Noises, pairs: int, random: Random) -> Examples:
+def joined(parts: list[Examples]) -> Examples:
+    return Examples(*(np.concatenate([getattr(part, field.name) for part in parts]) for field in fields(Examples)))
+
+
+def make_examples(writer_command: list[str], noises: Noises, material: Material, random: Random) -> Examples:
     parts: list[Examples] = []
     cleans: list[Audio] = []
     with subprocess.Popen(writer_command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as writer:
-        for _ in range(pairs):
-            cleans = [*cleans[-20:], noises.programmes.any(random, CLIP_FRAMES)]
+        for _ in range(material.pairs):
+            cleans = [*cleans[-20:], noises.programmes.any(random, CLIP_FRAMES, material.speech_share)]
             noise = noises.any(random, SAMPLE_FRAMES + CLIP_FRAMES)
             for mix in range(MIXES_PER_PAIR):
                 clean = cleans[random.integers(len(cleans)) if mix else -1]
                 lead_frames = int(max(random.uniform(-0.2, 1.2), 0) * RATE)
                 clean = np.pad(clean, (lead_frames, 0))[:CLIP_FRAMES] * (0.05 / rms(clean))
-                snr_db = random.uniform(-3, 18) if random.random() < 0.82 else random.uniform(18, 35)
+                snr_db = random.uniform(*((18, 35) if random.random() < material.faint_noise_share else (-3, 18)))
                 scaled = np.roll(noise, mix * 3 * RATE) * np.float32(0.05 / rms(noise) * 10 ** (-snr_db / 20))
                 if random.random() < 0.25:  # as if recorded at 16 kHz
                     clean, scaled = (shaped(x, [7000, 8500], [0, -70]) for x in (clean, scaled))
-                way = random.random()
-                sample = scaled[: SAMPLE_FRAMES if way < 0.7 else 0]
-                records = describe(writer, sample, way > 0.58, clean, clean + scaled[SAMPLE_FRAMES:])
+                has_profile = random.random() < material.profile_share
+                adapts = not has_profile or random.random() < 0.17
+                records = describe(
+                    writer, scaled[: SAMPLE_FRAMES * has_profile], adapts, clean, clean + scaled[SAMPLE_FRAMES:]
+                )
                 parts.append(pick(records, random))
     return Examples(*(np.stack([getattr(part, field.name) for part in parts]) for field in fields(Examples)))

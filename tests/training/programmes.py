@@ -57,11 +57,11 @@ class Programmes:
                 add_at(out, one_of(random, kit) * np.float32(10 ** random.normal(0, 0.15)), start)
         return out
 
-    def any(self, random: Random, length: int) -> Audio:
-        kind = random.random()
-        x = (self.speech if kind < 0.7 else self.music if kind < 0.86 else self.played)(random, length)
+    def any(self, random: Random, length: int, speech_share: float) -> Audio:
+        is_speech = random.random() < speech_share
+        x = (self.speech if is_speech else self.music if random.random() < 0.6 else self.played)(random, length)
         x = coloured(x, random, 5)
-        if kind > 0.7 and random.random() < 0.25:
+        if not is_speech and random.random() < 0.25:
             x *= np.minimum(np.arange(length, dtype=np.float32) / (random.uniform(1, 5) * RATE), 1) ** 2
         return reverberant(x, random, random.uniform(-20, -5)) if random.random() < 0.25 else x
 

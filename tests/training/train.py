@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 import torch
-from examples import Examples, make_examples
+from examples import Examples, Material, joined, make_examples
 from network import MEMORY_UNITS, Network
 from noises import Noises
 from programmes import Programmes
@@ -25,14 +25,22 @@ PAUSE_WEIGHT = 0.3  # of a dB in the pauses, against a dB of error in the progra
 
 
 @dataclass
-class Recipe:
-    pairs: int  # of a programme and a noise
+class Stage:
+    window: str
+    materials: list[Material]  # added to the window's examples so far
     epochs: int
     highest_rate: float
 
 
-# The late window's network starts from the centred one's.
-RECIPES = {"centred": Recipe(1800, 30, 6e-3), "late": Recipe(600, 12, 3e-3)}
+# Without a dose of this, the network takes soft drums for clatter.
+CLEAN_MUSIC = {"speech_share": 0.1, "faint_noise_share": 0.7, "profile_share": 0.4}
+# Each goes on from the network of the one before.
+STAGES = [
+    Stage("centred", [Material(1800)], 24, 6e-3),
+    Stage("centred", [Material(1500)], 20, 3.5e-3),
+    Stage("centred", [Material(600, **CLEAN_MUSIC)], 7, 1.2e-3),
+    Stage("late", [Material(600), Material(150, **CLEAN_MUSIC)], 10, 2e-3),
+]
 
 
 def losses(network: Network, data: Examples, clips: Tensor, memory: Tensor) -> tuple[Tensor, Tensor, Tensor]:
@@ -55,19 +63,19 @@ def losses(network: Network, data: Examples, clips: Tensor, memory: Tensor) -> t
     )
 
 
-def train(network: Network, data: Examples, recipe: Recipe) -> None:
+def train(network: Network, data: Examples, stage: Stage) -> None:
     batches = len(data.is_pause) // BATCH_CLIPS
     optimizer = torch.optim.AdamW(network.parameters(), betas=(0.9, 0.99), weight_decay=WEIGHT_DECAY)
     schedule = torch.optim.lr_scheduler.OneCycleLR(
         optimizer,
-        recipe.highest_rate,
-        recipe.epochs * batches,
+        stage.highest_rate,
+        stage.epochs * batches,
         pct_start=0.05,
         anneal_strategy="linear",
         cycle_momentum=False,
     )
     memory = torch.zeros(1, BATCH_CLIPS, MEMORY_UNITS)
-    for epoch in range(recipe.epochs):
+    for epoch in range(stage.epochs):
         sums = np.zeros(2)
         for clips in torch.randperm(len(data.is_pause))[: batches * BATCH_CLIPS].view(batches, -1):
             # Some clips start on the memory of another, since a daemon runs for longer than a clip.
@@ -92,9 +100,14 @@ def main() -> None:
     torch.set_flush_denormal(True)
     torch.manual_seed(1)
     noises, network = Noises(Programmes()), Network()
-    for seed, (window, recipe) in enumerate(RECIPES.items()):
-        train(network, make_examples([flags.writer, window], noises, recipe.pairs, np.random.default_rng(seed)), recipe)
-        (flags.folder / f"{window}_gain_weights.cpp").write_text(network.source(window))
+    random = np.random.default_rng(0)
+    examples: dict[str, list[Examples]] = {stage.window: [] for stage in STAGES}
+    for stage in STAGES:
+        examples[stage.window] += [
+            make_examples([flags.writer, stage.window], noises, each, random) for each in stage.materials
+        ]
+        train(network, joined(examples[stage.window]), stage)
+        (flags.folder / f"{stage.window}_gain_weights.cpp").write_text(network.source(stage.window))
 
 
 if __name__ == "__main__":

@@ -1,5 +1,5 @@
 #!/usr/bin/python3
-"""Measures the accuracy figures of docs/analysis-method.md with `bandsplit analyze`, and draws its pictures into a folder."""
+"""Measures the figures of docs/analysis-method.md with `bandsplit analyze`, and draws its pictures into a folder."""
 
 import argparse
 import os

@@ -15,7 +15,7 @@ def test_a_preset_is_saved_replaced_renamed_downloaded_deleted_and_uploaded(daem
     panel.expect_text("built-in", "#ask .refusal")
     panel.type_over("#ask input", "<b>room")
     panel.expect("<b>room", "textContent", "#preset-name")
-    assert panel("isHidden", "#edited")
+    panel.expect(True, "isHidden", "#edited")
 
     daemon.osc.set("/band/3/gain", -7)
     panel.expect(True, "isVisible", "#edited")

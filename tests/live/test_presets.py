@@ -156,15 +156,15 @@ def test_a_state_that_cannot_be_read_mutes_a_daemon_with_splits(make_daemon, spl
     assert ("starting muted" in daemon.log) == (splits > 0)
 
 
-@pytest.mark.parametrize("splits", [0, 3])
-def test_flags_that_clash_with_the_state_mute_a_daemon_with_splits(make_daemon, splits):
-    before = make_daemon("--preset", "moorer256").start()
+@pytest.mark.parametrize("splits, line", [(0, "/engine/phase minimum"), (3, "/crossover/edges 250 2500")])
+def test_flags_that_clash_with_the_state_mute_a_daemon_with_splits(make_daemon, splits, line):
+    before = make_daemon("--preset", "moorer4").start()
     before.stop()
-    flags = "--splits", splits, "--default-preset", "eq31", "--set", "/crossover/edges 250 2500"
+    flags = "--splits", splits, "--default-preset", "eq31", "--set", line
     daemon = make_daemon(*flags)
     shutil.copytree(before.state_dir, daemon.state_dir, dirs_exist_ok=True)
-    assert daemon.start().osc.get("/engine/taps") == 511
-    assert "too short to protect" in daemon.log
+    assert daemon.start().osc.get("/engine/taps") == 31
+    assert "do not go with the saved settings" in daemon.log
     assert daemon.osc.get("/master/mute") == (splits > 0)
     assert ("starting muted" in daemon.log) == (splits > 0)
 

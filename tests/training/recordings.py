@@ -37,9 +37,11 @@ NOISES = {  # folder: names
     "games/scorched3d/data/globalmods/apoc/data/wav/misc": "cessna cheeringloop citysounds factoryloop1 helicopter",
     "games/scorched3d/data/globalmods/none/data/wav": "misc/apache_1 misc/jet misc/lava2 misc/oceanwaves misc/rain "
     "misc/frogs misc/birds1 movement/tankmove",
-    "games/flare/mods/fantasycore/soundfx/environment": "cave_droplets_loop cave_wind_loop open_fire river_loop wind_loop",
+    "games/flare/mods/fantasycore/soundfx/environment": "cave_droplets_loop cave_wind_loop open_fire "
+    "river_loop wind_loop",
     "games/flare/mods/empyrean_campaign/soundfx/environment": "rain",
-    "games/searchandrescue/sounds": "helicopter_engine_outside2 jet_engine_inside2 jet_engine_outside hh65/engine_inside",
+    "games/searchandrescue/sounds": "helicopter_engine_outside2 jet_engine_inside2 jet_engine_outside "
+    "hh65/engine_inside",
     "sonic-pi/samples": "loop_3d_printer vinyl_hiss",
 }
 ARCHIVE = "games/ufoai/base/0snd.pk3"

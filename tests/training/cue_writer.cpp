@@ -21,7 +21,8 @@
 namespace bandsplit {
 namespace {
 
-constexpr auto kStepFrames = static_cast<std::size_t>(GainNetwork::kMemoryStepSeconds * kReferenceRateHz + 0.5);
+constexpr std::size_t kStepFrames = 1024;
+static_assert(kStepFrames / kReferenceRateHz == GainNetwork::kMemoryStepSeconds);
 
 std::vector<float> readFloats(std::size_t count) {
     std::vector<float> values(count);

@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import soundfile
+from media import sets
 from scipy import signal
 
 RATE = 48000
@@ -36,7 +37,7 @@ def render(bandsplit, tmp_path):
 
     def run(samples, *lines, preset=None, noise=None, rate=RATE, flags=()):
         soundfile.write(tmp_path / "in.wav", samples, rate, "FLOAT")
-        flags = [*flags, *(word for line in lines for word in ("--set", line))]
+        flags = [*flags, *sets(*lines)]
         if preset:
             flags += ["--preset", preset]
         if noise is not None:

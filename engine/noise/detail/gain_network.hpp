@@ -4,7 +4,6 @@
 #include <cstddef>
 #include <cstdint>
 #include <span>
-#include <vector>
 
 #include "engine/dsp/aligned_buffer.hpp"
 #include "engine/noise/detail/cues.hpp"

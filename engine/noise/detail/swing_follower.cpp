@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 #include <numbers>
-#include <numeric>
 
 #include "engine/dynamics/expander_law.hpp"
 
@@ -42,10 +41,9 @@ constexpr float kLowestDrift = 1;
 constexpr float kLearningPresence = 0.5F;
 constexpr float kLearnedReach = 2.5F;
 constexpr float kLearningMs = 5000;
-/// Zones that lie on average this far under what was expected, 10 dB, show a drop-out or a muted input, and no swing.
-constexpr float kDropOutLevel = -2.3F;
+/// A mean level under this, 30 dB under what was expected, is a muted input.
 constexpr float kSilentLevel = -7;
-/// Nor does noise that has fallen further than the drift can follow.
+/// Noise that has fallen further than the drift can follow shows no swing.
 constexpr float kSpentDrift = -0.9F * kLowestDrift;
 
 }  // namespace
@@ -87,7 +85,7 @@ void SwingFollower::hear(std::span<const float> snrs, std::span<const float> pre
         presences[zone] = presence[(map_.firstCell(zone) + map_.firstCell(zone + 1)) / 2];
         order[zone] = zone;
     }
-    if (meanOfZones(levels) < kSilentLevel) return;
+    if (map_.meanOf(levels) < kSilentLevel) return;
     // The quietest zones are the likeliest to be noise alone. They go first, and say what to expect of the others.
     const std::span used = std::span(order).first(map_.zones());
     std::ranges::sort(used, {}, [&](std::size_t zone) { return surprises[zone]; });
@@ -108,10 +106,6 @@ void SwingFollower::hear(std::span<const float> snrs, std::span<const float> pre
         drift_[zone] = std::clamp(drift_[zone] + step, -kLowestDrift, kHighestDrift);
     }
     learn(levels, presences);
-}
-
-float SwingFollower::meanOfZones(const ZoneValues& values) const {
-    return std::reduce(values.begin(), values.end()) / static_cast<float>(map_.zones());
 }
 
 void SwingFollower::predict() {
@@ -150,8 +144,8 @@ void SwingFollower::correct(std::size_t zone, float level, float trust) {
 }
 
 void SwingFollower::learn(const ZoneValues& levels, const ZoneValues& presences) {
-    if (meanOfZones(presences) > kLearningPresence || meanOfZones(levels) < kDropOutLevel ||
-        meanOfZones(drift_) < kSpentDrift)
+    if (map_.meanOf(presences) > kLearningPresence || map_.meanOf(levels) < ZoneMap::kDropOutLogLevel ||
+        map_.meanOf(drift_) < kSpentDrift)
         return;
     ZoneValues limited{};
     for (std::size_t zone = 0; zone < map_.zones(); ++zone) {

@@ -25,7 +25,6 @@ public:
     const ZoneValues& swings() const { return swing_; }
 
 private:
-    float meanOfZones(const ZoneValues& values) const;
     void predict();
     void correct(std::size_t zone, float level, float trust);
     void learn(const ZoneValues& levels, const ZoneValues& presences);

@@ -12,8 +12,6 @@ namespace bandsplit {
 namespace {
 
 constexpr std::size_t kMaxSwingFrames = 512;
-/// A frame whose zones are on average this far under the mean, 10 dB, is a drop-out.
-constexpr float kDropOutLogLevel = -2.3F;
 /// This share of the levels at each end is pulled in, so that one click or gap does not pass for a habit.
 constexpr double kPulledInShare = 0.05;
 /// What that leaves of a normal variable's variance.
@@ -45,7 +43,7 @@ NoiseSwing SwingLearner::swing(const ZoneMap& map, std::span<const float> meanPo
         std::ranges::transform(powers, meanPowers, snrs.begin(), std::divides());
         ZoneValues frame{};
         for (std::size_t zone = 0; zone < map.zones(); ++zone) frame[zone] = map.logLevel(zone, snrs, 1e9F);
-        if (std::reduce(frame.begin(), frame.end()) < kDropOutLogLevel * static_cast<float>(map.zones())) continue;
+        if (map.meanOf(frame) < ZoneMap::kDropOutLogLevel) continue;
         for (std::size_t zone = 0; zone < map.zones(); ++zone) levels[zone].push_back(frame[zone]);
     }
     NoiseSwing swing;

@@ -38,6 +38,10 @@ float ZoneMap::logLevel(std::size_t zone, std::span<const float> snrs, float hig
     return std::log(sum / static_cast<float>(own.size()) + kLeastZoneSnr) + 0.45F * chanceVariances_[zone];
 }
 
+float ZoneMap::meanOf(const ZoneValues& values) const {
+    return std::reduce(values.begin(), values.end()) / static_cast<float>(zones_);
+}
+
 void ZoneMap::interpolate(const ZoneValues& values, std::span<float> cellValues) const {
     const auto middleOf = [&](std::size_t zone) { return (firstCells_[zone] + firstCells_[zone + 1]) / 2; };
     std::fill_n(cellValues.begin(), middleOf(0), values[0]);

@@ -15,6 +15,8 @@ class ZoneMap {
 public:
     /// Cells above this belong to the last zone but do not describe it, so that it looks the same at a high rate.
     static constexpr double kHighestHz = 24000;
+    /// A frame whose mean logLevel() is under this, 10 dB under what was expected, is a drop-out and shows no swing.
+    static constexpr float kDropOutLogLevel = -2.3F;
 
     explicit ZoneMap(const CellGrid& grid);
 
@@ -31,6 +33,8 @@ public:
 
     /// The logarithm of the mean of a zone's SNRs, each limited to `highestSnr`. In steady noise its mean is 0.
     float logLevel(std::size_t zone, std::span<const float> snrs, float highestSnr) const;
+    /// Over the zones that have cells. The others must hold 0.
+    float meanOf(const ZoneValues& values) const;
     /// Straight lines between the middles of the zones.
     void interpolate(const ZoneValues& values, std::span<float> cellValues) const;
 
